@@ -1,0 +1,196 @@
+//! What a customer has with one product: settings, packs, gifts and top-ups. These are plain
+//! statements; they are checked against the product when a tally is made.
+
+use rust_decimal::Decimal;
+
+use crate::{Error, Field, Id, Result, TierBasis, Time, Value, pricing::NEGOTIATED_PRICE};
+
+/// A customer's standing with one product.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Account {
+    pub(crate) opened: Option<Time>,
+    pub(crate) settings: Vec<Setting>,
+    pub(crate) orders: Vec<Order>,
+    pub(crate) gifts: Vec<Gift>,
+    pub(crate) top_ups: Vec<(Time, Decimal)>,
+}
+
+impl Account {
+    /// An account with no packs and no known opening date.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// When the product was opened (开通). Grants that count from then are given only with it, and
+    /// usage before it is an error.
+    pub fn opened(self, at: impl Into<Time>) -> Self {
+        Self { opened: Some(at.into()), ..self }
+    }
+
+    /// Gives a setting, in place of any earlier value.
+    pub fn set(mut self, setting: impl Into<Setting>) -> Self {
+        let setting = setting.into();
+        self.settings.retain(|earlier| earlier.name != setting.name);
+        self.settings.push(setting);
+        self
+    }
+
+    /// Adds an order of packs. Among packs that tie in the draw order, the first added goes first.
+    pub fn order(mut self, order: Order) -> Self {
+        self.orders.push(order);
+        self
+    }
+
+    /// Adds a gift.
+    pub fn gift(mut self, gift: Gift) -> Self {
+        self.gifts.push(gift);
+        self
+    }
+
+    /// Adds money to the vendor's balance; with any top-up, the bill follows balance and arrears.
+    /// A vendor keeps one balance, so products billed together must state the same top-ups.
+    pub fn top_up(mut self, at: impl Into<Time>, amount: Decimal) -> Self {
+        self.top_ups.push((at.into(), amount));
+        self
+    }
+}
+
+/// A value for one of a product's settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Setting {
+    pub(crate) name: &'static str,
+    pub(crate) value: Value<'static>,
+}
+
+impl Setting {
+    /// A setting by name. Product crates offer typed ones.
+    pub fn new(name: &'static str, value: impl Into<Value<'static>>) -> Self {
+        Self { name, value: value.into() }
+    }
+
+    /// The price agreed for a "contact sales" tier, per as many units as the table's other prices.
+    pub fn negotiated_price(price: Decimal) -> Self {
+        Self::new(NEGOTIATED_PRICE, price)
+    }
+}
+
+impl From<TierBasis> for Setting {
+    fn from(basis: TierBasis) -> Self {
+        Self::new(TierBasis::SETTING, basis)
+    }
+}
+
+/// An account's settings once checked against the product, with the defaults.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Settings(Vec<Setting>);
+
+impl Settings {
+    pub fn check(known: &[Field], given: &[Setting]) -> Result<Self> {
+        let mut settings = Vec::new();
+        for &Setting { name, value } in given {
+            let field = known.iter().find(|field| field.name.id == name).ok_or_else(|| {
+                Error::unknown("setting", name, known.iter().map(|field| field.name.id))
+            })?;
+            settings.push(Setting { name, value: field.admit(value)? });
+        }
+        for field in known {
+            settings.push(Setting { name: field.name.id, value: field.default_value()? });
+        }
+        Ok(Self(settings))
+    }
+
+    pub fn get(&self, name: &str) -> Value<'static> {
+        self.0.iter().find(|setting| setting.name == name).map_or(Value::Absent, |s| s.value)
+    }
+
+    pub fn tier_basis(&self) -> TierBasis {
+        match self.get(TierBasis::SETTING) {
+            Value::Choice(index) => TierBasis::ALL[index],
+            _ => TierBasis::default(),
+        }
+    }
+}
+
+/// One or more packs (资源包) of one size, bought at once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Order {
+    pub(crate) pack: String,
+    pub(crate) api: Option<String>,
+    pub(crate) bought: Time,
+    pub(crate) count: u64,
+    pub(crate) paid: Option<Decimal>,
+    pub(crate) refunded: Option<Time>,
+    pub(crate) reading: Option<(Time, u64)>,
+}
+
+impl Order {
+    /// One pack at its list price.
+    pub fn new(pack: impl AsRef<str>, bought: impl Into<Time>) -> Self {
+        let (pack, bought) = (pack.as_ref().to_owned(), bought.into());
+        Self { pack, api: None, bought, count: 1, paid: None, refunded: None, reading: None }
+    }
+
+    /// The API that the packs serve, where each has packs of its own.
+    pub fn api(self, api: impl AsRef<str>) -> Self {
+        Self { api: Some(api.as_ref().to_owned()), ..self }
+    }
+
+    /// How many packs were bought.
+    pub fn count(self, count: u64) -> Self {
+        Self { count, ..self }
+    }
+
+    /// What the whole order cost, where that was not the list price.
+    pub fn paid(self, amount: Decimal) -> Self {
+        Self { paid: Some(amount), ..self }
+    }
+
+    /// When the order was refunded; it is unusable from then on.
+    pub fn refunded(self, at: impl Into<Time>) -> Self {
+        Self { refunded: Some(at.into()), ..self }
+    }
+
+    /// The console's reading for the whole order, for logs that do not reach back to the purchase.
+    pub fn left(self, units: u64, at: impl Into<Time>) -> Self {
+        Self { reading: Some((at.into(), units)), ..self }
+    }
+}
+
+/// Units given free of charge (赠送资源包). Like grants, they are drawn before bought packs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Gift {
+    pub(crate) content: GiftContent,
+    pub(crate) api: Option<String>,
+    pub(crate) given: Time,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum GiftContent {
+    Pack(String),
+    Units { units: u64, until: Time },
+}
+
+impl Gift {
+    /// One of the product's packs, on the terms of the day it was given.
+    pub fn pack(pack: impl AsRef<str>, given: impl Into<Time>) -> Self {
+        Self {
+            content: GiftContent::Pack(pack.as_ref().to_owned()),
+            api: None,
+            given: given.into(),
+        }
+    }
+
+    /// Units usable from `given` up to, but not at, `until`.
+    pub fn units(units: u64, given: impl Into<Time>, until: impl Into<Time>) -> Self {
+        let content = GiftContent::Units { units, until: until.into() };
+        Self { content, api: None, given: given.into() }
+    }
+
+    /// The API that the gift serves, where each has a quota of its own.
+    pub fn api(self, api: impl AsRef<str>) -> Self {
+        Self { api: Some(api.as_ref().to_owned()), ..self }
+    }
+}

@@ -1,0 +1,286 @@
+//! From what happened to billable units.
+//!
+//! A counter names its columns once and then reads them by position, so that no name is looked up
+//! for a row.
+
+use rust_decimal::{Decimal, prelude::ToPrimitive};
+
+use crate::{Error, Field, Id, Result, Time, Value, error::OrOverflow, show::grouped};
+
+/// Turns a call into units of one meter.
+pub trait UnitCounter: Send + Sync + 'static {
+    /// The rule in a phrase, with its figures, for the price sheet.
+    fn describe(&self) -> String;
+
+    /// The columns it reads. [`Row`] takes positions in this list.
+    fn columns(&self) -> Vec<Field> {
+        Vec::new()
+    }
+
+    /// What one row adds to the meter.
+    fn count(&self, row: &mut Row<'_>) -> Result<Count>;
+}
+
+/// What a row adds to a meter. The first two are summed; the next two make a peak.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Count {
+    /// This many units for each of the row's calls.
+    PerCall(u64),
+    /// This many units for the whole row.
+    Total(u64),
+    /// Each call is in progress from the row's time up to, but not at, this instant.
+    BusyUntil(Time),
+    /// A peak read off the vendor's console. The row counts no call.
+    Peak(u64),
+    /// Nothing for this meter.
+    Nothing,
+}
+
+/// A usage row as a counter sees it.
+///
+/// An empty cell takes the account's setting of the same name, then the column's default. A getter
+/// gives `None` when there is still no value of its kind.
+pub struct Row<'a> {
+    pub(crate) values: &'a [Value<'a>],
+    pub(crate) defaults: &'a [Value<'static>],
+    /// The product's index of each of the counter's columns.
+    pub(crate) columns: &'a [usize],
+    pub(crate) assumptions: &'a mut Vec<&'static str>,
+}
+
+impl<'a> Row<'a> {
+    #[inline]
+    fn value(&self, position: usize) -> &'a Value<'a> {
+        let Some(&column) = self.columns.get(position) else { return &Value::Absent };
+        match &self.values[column] {
+            Value::Absent => &self.defaults[column],
+            value => value,
+        }
+    }
+
+    /// Whether the row itself fills this column.
+    #[inline]
+    pub fn has(&self, position: usize) -> bool {
+        self.columns.get(position).is_some_and(|&at| !matches!(self.values[at], Value::Absent))
+    }
+
+    /// A whole number.
+    #[inline]
+    pub fn count(&self, position: usize) -> Option<u64> {
+        if let Value::Count(count) = self.value(position) { Some(*count) } else { None }
+    }
+
+    /// A decimal number.
+    #[inline]
+    pub fn decimal(&self, position: usize) -> Option<Decimal> {
+        if let Value::Decimal(number) = self.value(position) { Some(*number) } else { None }
+    }
+
+    /// Text.
+    #[inline]
+    pub fn text(&self, position: usize) -> Option<&'a str> {
+        if let Value::Text(text) = self.value(position) { Some(text) } else { None }
+    }
+
+    /// An instant.
+    #[inline]
+    pub fn time(&self, position: usize) -> Option<Time> {
+        if let Value::Time(time) = self.value(position) { Some(*time) } else { None }
+    }
+
+    /// A choice, as the enum that its column was declared with.
+    #[inline]
+    pub fn choice<T: Id>(&self, position: usize) -> Option<T> {
+        if let Value::Choice(at) = self.value(position) { T::ALL.get(*at).copied() } else { None }
+    }
+
+    /// Notes that this row rests on an assumption. The bill gives it once, with a count of calls.
+    #[inline]
+    pub fn assume(&mut self, assumption: &'static str) {
+        if !self.assumptions.contains(&assumption) {
+            self.assumptions.push(assumption);
+        }
+    }
+}
+
+fn required(column: &Field) -> Error {
+    Error::invalid(format!("a value is required ({})", column.about)).in_field(column.name.id)
+}
+
+/// One unit a call.
+#[derive(Clone, Copy, Debug)]
+pub struct PerCall;
+
+impl UnitCounter for PerCall {
+    fn describe(&self) -> String {
+        "one a call".into()
+    }
+
+    fn count(&self, _: &mut Row<'_>) -> Result<Count> {
+        Ok(Count::PerCall(1))
+    }
+}
+
+/// One unit for each started block of words, characters or the like, and at least one a call.
+#[derive(Clone, Debug)]
+pub struct StartedBlocks {
+    column: Field,
+    size: u64,
+}
+
+impl StartedBlocks {
+    /// Blocks of `size`, in a required count column.
+    pub fn new(column: Field, size: u64) -> Result<Self> {
+        if size == 0 {
+            return Err(Error::declaration("a block cannot be empty"));
+        }
+        Ok(Self { column, size })
+    }
+
+    /// The units of a call that holds `items`.
+    #[inline]
+    pub fn units(&self, items: u64) -> u64 {
+        items.div_ceil(self.size).max(1)
+    }
+}
+
+impl UnitCounter for StartedBlocks {
+    fn describe(&self) -> String {
+        format!(
+            "one per started {} {}, at least one a call",
+            grouped(self.size),
+            self.column.name.id
+        )
+    }
+
+    fn columns(&self) -> Vec<Field> {
+        vec![self.column.clone()]
+    }
+
+    fn count(&self, row: &mut Row<'_>) -> Result<Count> {
+        Ok(Count::PerCall(self.units(row.count(0).ok_or_else(|| required(&self.column))?)))
+    }
+}
+
+/// One unit for each started second of each call.
+#[derive(Clone, Debug)]
+pub struct StartedSeconds(Field);
+
+impl StartedSeconds {
+    /// Seconds in a required decimal column.
+    pub fn new(column: Field) -> Self {
+        Self(column)
+    }
+}
+
+impl UnitCounter for StartedSeconds {
+    fn describe(&self) -> String {
+        "one per started second of each call".into()
+    }
+
+    fn columns(&self) -> Vec<Field> {
+        vec![self.0.clone()]
+    }
+
+    fn count(&self, row: &mut Row<'_>) -> Result<Count> {
+        let seconds = row.decimal(0).ok_or_else(|| required(&self.0))?;
+        let started = seconds.ceil().to_u64().or_overflow();
+        started.map(Count::PerCall).map_err(|error| error.in_field(self.0.name.id))
+    }
+}
+
+/// Bytes, characters or any other quantity, given for each call or as the row's total.
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    per_call: Field,
+    total: Field,
+    required: bool,
+}
+
+impl Quantity {
+    /// Reads one of two count columns. A row with both or neither is an error.
+    pub fn new(per_call: Field, total: Field) -> Self {
+        Self { per_call, total: total.for_whole_row(), required: true }
+    }
+
+    /// Counts [`Count::Nothing`] for a row with neither column.
+    #[must_use]
+    pub fn optional(self) -> Self {
+        Self { required: false, ..self }
+    }
+}
+
+impl UnitCounter for Quantity {
+    fn describe(&self) -> String {
+        format!("`{}` of each call, or `{}`", self.per_call.name.id, self.total.name.id)
+    }
+
+    fn columns(&self) -> Vec<Field> {
+        vec![self.per_call.clone(), self.total.clone()]
+    }
+
+    #[inline]
+    fn count(&self, row: &mut Row<'_>) -> Result<Count> {
+        match (row.count(0), row.count(1)) {
+            (Some(each), None) => Ok(Count::PerCall(each)),
+            (None, Some(total)) => Ok(Count::Total(total)),
+            (None, None) if self.required => Err(required(&self.per_call)),
+            (None, None) => Ok(Count::Nothing),
+            (Some(_), Some(_)) => {
+                let cause = format!("expected this or `{}`, found both", self.per_call.name.id);
+                Err(Error::invalid(cause).in_field(self.total.name.id))
+            }
+        }
+    }
+}
+
+/// The peak of overlapping requests, from their end times. For a [`Meter::peak`](crate::Meter::peak).
+#[derive(Clone, Debug)]
+pub struct Overlap(Field);
+
+impl Overlap {
+    /// End times in an optional time column.
+    pub fn new(end: Field) -> Self {
+        Self(end)
+    }
+}
+
+impl UnitCounter for Overlap {
+    fn describe(&self) -> String {
+        format!("requests in progress at once, each from `time` up to `{}`", self.0.name.id)
+    }
+
+    fn columns(&self) -> Vec<Field> {
+        vec![self.0.clone()]
+    }
+
+    fn count(&self, row: &mut Row<'_>) -> Result<Count> {
+        Ok(row.time(0).map_or(Count::Nothing, Count::BusyUntil))
+    }
+}
+
+/// A peak read off the vendor's console. For a [`Meter::peak`](crate::Meter::peak).
+#[derive(Clone, Debug)]
+pub struct PeakReading(Field);
+
+impl PeakReading {
+    /// Readings in a required count column.
+    pub fn new(column: Field) -> Self {
+        Self(column)
+    }
+}
+
+impl UnitCounter for PeakReading {
+    fn describe(&self) -> String {
+        format!("the console's reading in `{}`", self.0.name.id)
+    }
+
+    fn columns(&self) -> Vec<Field> {
+        vec![self.0.clone()]
+    }
+
+    fn count(&self, row: &mut Row<'_>) -> Result<Count> {
+        row.count(0).map(Count::Peak).ok_or_else(|| required(&self.0))
+    }
+}

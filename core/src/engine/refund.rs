@@ -1,0 +1,105 @@
+//! Applies a product's refund policy, to refunds that an account states and to questions about one.
+
+use super::ledger::Ledger;
+use crate::{
+    Error, RefundAnswer, Result, Tally, Time, Unit, money::Exact, show::grouped, time::SECOND,
+};
+
+pub(crate) struct Granted {
+    pub amount: Exact,
+    pub arithmetic: String,
+    last_second: Time,
+}
+
+/// The refund of a holding at `at`, or the condition that fails.
+fn judge(ledger: &Ledger<'_>, index: usize, at: Time) -> Result<Result<Granted, String>> {
+    let (product, holding) = (&ledger.tally.product, &ledger.holdings[index]);
+    let zone = product.zone();
+    let Some(policy) = product.policies().refunds else {
+        return Ok(Err("the vendor publishes no refund policy for this product".into()));
+    };
+    let Some((last_second, window)) =
+        policy.last_second(holding.start, zone).zip(policy.window_text())
+    else {
+        return Ok(Err("the vendor never refunds this product's packs".into()));
+    };
+    let (used, paid) = (ledger.used_before(index, at), Exact::from(holding.paid));
+    let unit: Unit = product.meters()[holding.meter].unit;
+    Ok(if at < holding.start {
+        Err(format!("it is not bought until {}", zone.show(holding.start)))
+    } else if at >= last_second.plus(SECOND) {
+        Err(format!(
+            "too late: a refund is due {window}, which was until {}",
+            zone.show(last_second)
+        ))
+    } else if at >= holding.expiry {
+        Err(format!("it expired at {}", zone.show(holding.expiry)))
+    } else if used == 0 {
+        Ok(Granted { amount: paid, arithmetic: "unused, so in full".into(), last_second })
+    } else if let Some(price) = policy.used_at {
+        let rest = paid.minus(price.of(used)?)?;
+        let (amount, floor) = if rest.less_than(Exact::ZERO)? {
+            (Exact::ZERO, ", but not below 0")
+        } else {
+            (rest, "")
+        };
+        let (paid, used) = (grouped(holding.paid), grouped(used));
+        let arithmetic = format!("{paid} paid - {used} used × {}{floor}", price.amount);
+        Ok(Granted { amount, arithmetic, last_second })
+    } else {
+        Err(format!(
+            "only a wholly unused order is refunded, and this one served {}",
+            unit.show(used)
+        ))
+    })
+}
+
+/// For each holding, the refund that the account states. One that the vendor would deny is an error.
+pub(crate) fn stated(ledger: &Ledger<'_>) -> Result<Vec<Option<Granted>>> {
+    let mut refunds = Vec::new();
+    for (index, holding) in ledger.holdings.iter().enumerate() {
+        let refund = holding.refunded.zip(holding.entry).map(|(at, entry)| {
+            judge(ledger, index, at)?.map_err(|why| {
+                let at = ledger.tally.product.zone().show(at);
+                let cause = format!("the vendor would deny a refund at {at}: {why}");
+                Error::denied(cause).in_entry(entry).in_field("refunded")
+            })
+        });
+        refunds.push(refund.transpose()?);
+    }
+    Ok(refunds)
+}
+
+pub(crate) fn answers(tally: &Tally, at: Time) -> Result<Vec<RefundAnswer>> {
+    tally.stretches.check_cut(at.billable()?)?;
+    let (ledger, product) = (Ledger::new(tally), &tally.product);
+    let zone = product.zone();
+    stated(&ledger)?;
+    let mut answers = Vec::new();
+    for entry in tally.holdings.iter().filter(|order| order.is_bought()).map(|order| order.entry) {
+        for (index, order) in ledger.holdings.iter().enumerate().filter(|(_, h)| h.entry == entry) {
+            let verdict = match order.refunded {
+                Some(refunded) if refunded <= at => {
+                    Err(format!("refunded at {}", zone.show(refunded)))
+                }
+                _ => judge(&ledger, index, at)?,
+            };
+            let granted = verdict.as_ref().ok();
+            answers.push(RefundAnswer {
+                product: product.id(),
+                meter: product.meters()[order.meter].id,
+                pack: order.pack.unwrap_or_default(),
+                count: order.count(),
+                bought: zone.local(order.start),
+                paid: order.paid,
+                used: ledger.used_before(index, at),
+                amount: granted
+                    .map(|refund| refund.amount.round(product.decimals()))
+                    .transpose()?,
+                until: granted.map(|refund| zone.local(refund.last_second)),
+                why: verdict.map_or_else(|why| why, |refund| refund.arithmetic),
+            });
+        }
+    }
+    Ok(answers)
+}

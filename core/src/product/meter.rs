@@ -1,0 +1,141 @@
+//! Meters: the things a product counts, each with its own quota and prices.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use crate::{Field, Id, PerCall, Price, Result, UnitCounter, money::Exact, show::grouped};
+
+/// What a meter counts, and the unit that a bill shows it in.
+///
+/// Quotas, packs, tier bounds and prices per N are always declared in counted units, such as bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub(crate) one: &'static str,
+    pub(crate) many: &'static str,
+    pub(crate) size: u64,
+}
+
+impl Unit {
+    /// Calls.
+    pub const CALL: Self = Self::new("call", "calls");
+
+    /// A unit by its singular and plural.
+    pub const fn new(one: &'static str, many: &'static str) -> Self {
+        Self { one, many, size: 1 }
+    }
+
+    /// A unit that stands for `size` counted ones, as a GB does for 1024³ bytes.
+    pub const fn of(name: &'static str, size: u64) -> Self {
+        Self { one: name, many: name, size }
+    }
+
+    pub(crate) fn quantity(&self, units: u64) -> Result<Decimal> {
+        Exact::from(Decimal::ONE).scaled(units, self.size)?.shown()
+    }
+
+    pub(crate) fn show_number(&self, units: u64) -> String {
+        self.quantity(units).map_or_else(|_| grouped(units), grouped)
+    }
+
+    /// Counted units in words: `1,000 calls`, `1.5 GB`.
+    pub fn show(&self, units: u64) -> String {
+        let name = if units == self.size { self.one } else { self.many };
+        format!("{} {name}", self.show_number(units))
+    }
+
+    /// A price in words: `0.06 per 10,000 calls`.
+    pub fn show_price(&self, price: Price) -> String {
+        let per = if price.per == self.size { self.one.into() } else { self.show(price.per) };
+        format!("{} per {per}", grouped(price.amount))
+    }
+}
+
+/// Something a product counts. Several APIs that feed one meter share its quota and tiers.
+#[derive(Clone)]
+#[must_use]
+pub struct Meter {
+    pub(crate) id: &'static str,
+    pub(crate) unit: Unit,
+    pub(crate) counters: Vec<(&'static str, Arc<dyn UnitCounter>)>,
+    pub(crate) peak: bool,
+    pub(crate) daily: bool,
+    pub(crate) split: Option<Field>,
+    pub(crate) limit: Option<(Field, u64)>,
+    pub(crate) notes: Vec<(u64, &'static str)>,
+    pub(crate) overhead: Option<(u8, u8)>,
+}
+
+impl Meter {
+    /// A meter whose units are summed.
+    pub fn sum(id: &'static str, unit: Unit) -> Self {
+        Self {
+            id,
+            unit,
+            counters: Vec::new(),
+            peak: false,
+            daily: false,
+            split: None,
+            limit: None,
+            notes: Vec::new(),
+            overhead: None,
+        }
+    }
+
+    /// A meter that takes the month's highest level. No grant or pack covers it.
+    pub fn peak(id: &'static str, unit: Unit) -> Self {
+        Self { peak: true, ..Self::sum(id, unit) }
+    }
+
+    /// A meter of one API's calls, named after it.
+    pub fn calls_of(api: impl Id) -> Self {
+        Self::sum(api.id(), Unit::CALL).counts([api], PerCall)
+    }
+
+    /// Feeds the meter from these APIs.
+    pub fn counts(mut self, apis: impl IntoIterator<Item: Id>, counter: impl UnitCounter) -> Self {
+        let counter: Arc<dyn UnitCounter> = Arc::new(counter);
+        self.counters.extend(apis.into_iter().map(|api| (api.id(), counter.clone())));
+        self
+    }
+
+    /// Prices each day apart, so that tiers start again at midnight.
+    pub fn priced_daily(self) -> Self {
+        Self { daily: true, ..self }
+    }
+
+    /// Counts and prices each choice of a column apart, such as each region. The account gets a
+    /// setting of the same name for rows that leave it empty. No grant or pack covers such a meter.
+    pub fn split_by(self, column: Field) -> Self {
+        Self { split: Some(column), ..self }
+    }
+
+    /// Caps a peak at a count setting. Without the setting, a peak above `default` is noted.
+    pub fn limited_by(self, setting: Field, default: u64) -> Self {
+        Self { limit: Some((setting, default)), ..self }
+    }
+
+    /// A note for bills on which a month has more than `units` of this meter.
+    pub fn note_above(mut self, units: u64, note: &'static str) -> Self {
+        self.notes.push((units, note));
+        self
+    }
+
+    /// The vendor says that it meters this many percent more than logs show.
+    pub fn vendor_overhead(self, least_percent: u8, most_percent: u8) -> Self {
+        Self { overhead: Some((least_percent, most_percent)), ..self }
+    }
+
+    pub(crate) fn has_quota(&self) -> bool {
+        !self.peak && self.split.is_none()
+    }
+
+    /// How many parts are counted apart: one, or one for each choice.
+    pub(crate) fn parts(&self) -> usize {
+        self.split.as_ref().map_or(1, |column| column.choices.len())
+    }
+
+    pub(crate) fn part_name(&self, part: usize) -> Option<&'static str> {
+        self.split.as_ref().map(|column| column.choices[part].id)
+    }
+}

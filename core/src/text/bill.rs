@@ -1,0 +1,186 @@
+//! A bill as text: the total first, then where every unit went.
+
+use rust_decimal::Decimal;
+
+use super::{Page, Tone, counted, grouped, time};
+use crate::{Bill, Line, LineKind, PackState, PackStatus, Statement};
+
+/// The bill as the command line prints it.
+pub fn bill(bill: &Bill) -> Page {
+    let mut page = Page::default();
+    let months = match bill.from.zip(bill.to) {
+        Some((from, to)) if from == to => format!(" for {from}"),
+        Some((from, to)) => format!(" for {from} to {to}"),
+        None => String::new(),
+    };
+    page.heading(&format!("Bill{months}: {} {}", total(bill.total, bill.complete), bill.currency));
+    let mut lines = bill.statements.iter().flat_map(|statement| &statement.lines);
+    if !bill.complete {
+        page.line(
+            Tone::Warning,
+            "Incomplete: some usage has no published price; see the warnings.",
+        );
+    } else if lines.any(|line| line.kind == LineKind::Rejected) {
+        page.line(
+            Tone::Warning,
+            "Some usage would be rejected, and so costs nothing; see the warnings.",
+        );
+    }
+    if bill.statements.len() > 1 {
+        let row = |s: &Statement| {
+            [s.month.to_string(), s.product.into(), s.title.clone(), total(s.total, s.complete)]
+        };
+        page.table("lllr", bill.statements.iter().map(row));
+    }
+    for each in &bill.statements {
+        statement(&mut page, each);
+    }
+    if let Some(to) = bill.to.filter(|_| !bill.packs.is_empty()) {
+        page.heading(&format!("Packs and free quota at the end of {to}"));
+        packs(&mut page, &bill.packs);
+    }
+    events(&mut page, bill);
+    page.notes(&bill.notes);
+    page
+}
+
+fn total(total: Decimal, complete: bool) -> String {
+    grouped(total) + if complete { "" } else { " + unpriced" }
+}
+
+/// At least two decimals, as money is read.
+fn amount(amount: Option<Decimal>) -> String {
+    amount.map_or("unpriced".into(), |a| {
+        if a.scale() < 2 { grouped(format!("{a:.2}")) } else { grouped(a) }
+    })
+}
+
+fn meter(line: &Line) -> String {
+    let day = line.day.map(|day| day.format("%m-%d").to_string());
+    [Some(line.meter), line.part, day.as_deref()]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn statement(page: &mut Page, statement: &Statement) {
+    page.heading(&format!("{}  {}  {}", statement.month, statement.product, statement.title));
+    let row = |line: &Line| {
+        let (quantity, why) = (grouped(line.quantity), line.why.clone());
+        [line.kind.to_string(), meter(line), quantity, line.unit.into(), amount(line.amount), why]
+    };
+    let sum = |name: &str, amount, why| {
+        [name.into(), String::new(), String::new(), String::new(), amount, why]
+    };
+    let mut rows: Vec<_> = statement.lines.iter().map(row).collect();
+    if !statement.rounding.is_zero() {
+        rows.push(sum("rounding", amount(Some(statement.rounding)), String::new()));
+    }
+    let charged = format!("charged: {}", statement.charged);
+    rows.push(sum("total", total(statement.total, statement.complete), charged));
+    page.table("llrlrl", rows);
+    if !statement.hours.is_empty() {
+        page.line(Tone::Plain, "");
+        page.line(Tone::Plain, "  By hour");
+        page.table(
+            "lllrlr",
+            statement.hours.iter().map(|hour| {
+                let [kind, meter, _, unit, ..] = row(&statement.lines[hour.line]);
+                [time(&hour.hour), kind, meter, grouped(hour.quantity), unit, amount(hour.amount)]
+            }),
+        );
+    }
+}
+
+/// Adds a table of packs to a page.
+pub fn packs(page: &mut Page, packs: &[PackStatus]) {
+    let mut rows = vec![["", "size", "used", "left", "status"].map(String::from)];
+    for same in packs.chunk_by(|a, b| (a.product, a.meter) == (b.product, b.meter)) {
+        let mut heading = <[String; 5]>::default();
+        heading[0] = format!("{} {}", same[0].product, same[0].meter);
+        rows.push(heading);
+        rows.extend(same.iter().map(|pack| {
+            [
+                format!("  {}", pack.label),
+                grouped(pack.size),
+                grouped(pack.used),
+                grouped(pack.left),
+                fate(pack),
+            ]
+        }));
+    }
+    page.table("lrrrl", rows);
+}
+
+fn fate(pack: &PackStatus) -> String {
+    let expires = time(&pack.expires);
+    match (pack.state, pack.ran_out, pack.refunded) {
+        (_, _, Some(at)) => format!("refunded {}", time(&at)),
+        (PackState::UsedUp, Some(hour), _) => format!("ran out {}", time(&hour)),
+        (PackState::UsedUp, None, _) => "empty at the console's reading".into(),
+        (PackState::Expired, ..) if pack.lost_amount.is_zero() => {
+            format!("expired {expires}, {} lost", grouped(pack.lost))
+        }
+        (PackState::Expired, ..) => {
+            format!(
+                "expired {expires}, {} lost, worth {}",
+                grouped(pack.lost),
+                amount(Some(pack.lost_amount))
+            )
+        }
+        _ => format!("expires {expires}"),
+    }
+}
+
+fn events(page: &mut Page, bill: &Bill) {
+    if !bill.alerts.is_empty() {
+        page.heading("Alerts");
+        page.table(
+            "llll",
+            bill.alerts.iter().map(|alert| {
+                let pack = &bill.packs[alert.pack];
+                [
+                    time(&alert.at),
+                    alert.kind.to_string(),
+                    format!("{} {}", pack.product, pack.meter),
+                    pack.label.clone(),
+                ]
+            }),
+        );
+    }
+    if !bill.balances.is_empty() {
+        page.heading("Balance and service");
+        let changes = bill.service.iter().map(|change| {
+            let calls = Some(change.calls_while_stopped).filter(|calls| *calls > 0);
+            let calls = calls.map_or_else(String::new, |calls| {
+                format!(", yet {} logged", counted(calls, "call"))
+            });
+            (
+                change.at,
+                [time(&change.at), change.product.into(), format!("{}{calls}", change.state)],
+            )
+        });
+        let balances = bill.balances.iter().map(|balance| {
+            (
+                balance.at,
+                [
+                    time(&balance.at),
+                    balance.vendor.into(),
+                    format!("final balance {}", grouped(balance.amount)),
+                ],
+            )
+        });
+        let mut rows: Vec<_> = balances.chain(changes).collect();
+        rows.sort_by_key(|(at, _)| *at);
+        page.table("lll", rows.into_iter().map(|(_, row)| row));
+    }
+    if !bill.invoices.is_empty() {
+        page.heading("To invoice (发票)");
+        let paid = "paid in these months, gifts excluded";
+        page.table(
+            "lrl",
+            bill.invoices.iter().map(|i| [i.product.into(), grouped(i.amount), paid.into()]),
+        );
+    }
+}
