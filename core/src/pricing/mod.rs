@@ -3,6 +3,7 @@
 //! A model says which units cost which price, and the engine does the multiplication. It checks
 //! that the charges account for every unit, so no quantity can cost zero by matching no tier.
 
+mod probe;
 mod tiers;
 
 pub(crate) use tiers::{CONTACT_SALES, NEGOTIATED_PRICE};

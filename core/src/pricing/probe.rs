@@ -1,0 +1,51 @@
+//! Tests a product's pricing models against their contract.
+
+use crate::{Account, Error, Id, Product, Result, Tally, TierBasis, engine::period::PeriodUse};
+
+impl Product {
+    /// Probes every pricing model around each of its bounds and far beyond: it must account for
+    /// every unit, and between two bounds more units must never cost less. The harness calls this.
+    pub fn check_models(&self) -> Result<()> {
+        let tally = Tally::new(self, Account::new())?;
+        for list in 0..self.0.lists.len() {
+            for (meter, declared) in self.meters().iter().enumerate() {
+                for part in 0..declared.parts() {
+                    let period = PeriodUse { meter, part, ..PeriodUse::default() };
+                    probe(&tally, list, &period).map_err(|error| error.in_field(declared.id))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn probe(tally: &Tally, list: usize, period: &PeriodUse) -> Result<()> {
+    let bounds = tally.product.terms(list, period.meter).models[period.part].bounds();
+    if !bounds.is_sorted_by(|a, b| a < b) {
+        return Err(Error::declaration("the model's bounds do not rise"));
+    }
+    let powers = (0..13).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
+    let marks = powers.chain(bounds.iter().copied());
+    let mut counts: Vec<u64> =
+        marks.flat_map(|mark| [mark.saturating_sub(1), mark, mark.saturating_add(1)]).collect();
+    counts.sort_unstable();
+    counts.dedup();
+    let cost = |units| {
+        let mut period = period.clone();
+        period.add_postpaid(list, units);
+        period.cost(tally, TierBasis::ALL[0])
+    };
+    for pair in counts.windows(2) {
+        let (fewer, more) = (pair[0], pair[1]);
+        let falls = match (cost(fewer)?, cost(more)?) {
+            (Some(before), Some(after)) => after.less_than(before)?,
+            (before, after) => before.is_none() && after.is_some(),
+        };
+        if falls && !bounds.iter().any(|bound| (fewer..more).contains(bound)) {
+            return Err(Error::declaration(format!(
+                "{more} units cost less than {fewer}, but the model has no bound between them"
+            )));
+        }
+    }
+    Ok(())
+}

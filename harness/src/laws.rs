@@ -1,0 +1,104 @@
+//! The laws that every product keeps, tried on its examples' calls in seeded random amounts.
+
+use fastrand::Rng;
+use ratebook_core::{
+    Bill, Call, Decimal, ErrorKind, Example, LineKind, Product, Result, Tally, Time, Value,
+};
+
+use crate::{Faults, figures::usage_lines};
+
+const ROUNDS: u64 = 8;
+
+type Rows = Vec<(Time, Call<'static>, u64)>;
+
+/// Checks that units are conserved, that order and grouping change nothing, that every quantity is
+/// priced or explicitly unpriced, and that every price list has a source.
+pub fn check_laws(product: &Product) -> Result<(), Faults> {
+    product.check_models()?;
+    let (id, sheet, examples) = (product.id(), product.sheet()?, product.examples()?);
+    let mut faults = Vec::new();
+    for list in sheet.price_lists.iter().filter(|list| list.source.trim().is_empty()) {
+        faults.push(format!("{id}: the price list of {} has no source", list.date.unwrap_or("?")));
+    }
+    let summed: Vec<_> = sheet.meters.iter().filter(|m| !m.peak).map(|meter| meter.id).collect();
+    let mut untried: Vec<_> = sheet.meters.iter().map(|meter| meter.id).collect();
+    for example in &examples {
+        let bill = example.bill(product)?;
+        untried.retain(|meter| usage_lines(&bill).all(|line| line.meter != *meter));
+        for seed in 0..ROUNDS {
+            match broken_law(product, example, &summed, seed) {
+                Ok(None) => continue,
+                // More calls can make the example's refund one that the vendor denies.
+                Err(error) if seed > 0 && error.kind() == ErrorKind::Denied => continue,
+                Ok(Some(law)) => faults.push(format!("{id}, \"{}\": {law}", example.name)),
+                Err(error) => faults.push(format!("\"{}\": {error}", example.name)),
+            }
+            break;
+        }
+    }
+    faults.extend(untried.iter().map(|meter| format!("{id}: no example uses the meter {meter}")));
+    Faults::any(faults)
+}
+
+/// Seed 0 takes the example as it is; the others vary its numbers of calls.
+fn broken_law(
+    product: &Product,
+    example: &Example,
+    summed: &[&str],
+    seed: u64,
+) -> Result<Option<String>> {
+    let (mut rng, mut rows) = (Rng::with_seed(seed), Rows::new());
+    for (at, call, calls) in &example.usage {
+        let most = 10_u64.pow(rng.u32(1..9));
+        let calls = if seed == 0 { *calls } else { rng.u64(0..most) };
+        rows.push((product.vendor().zone.parse(at)?, call.clone(), calls));
+    }
+    let tally_of = |rows: &[(Time, Call<'static>, u64)]| -> Result<Tally> {
+        let mut tally = example.empty_tally(product)?;
+        rows.iter().try_for_each(|(at, call, calls)| tally.record(*at, call.clone(), *calls))?;
+        Ok(tally)
+    };
+    let tally = tally_of(&rows)?;
+    let bill = tally.bill()?;
+    for meter in summed {
+        let lines = usage_lines(&bill).filter(|line| line.meter == *meter);
+        let (billed, counted) = (lines.map(|line| line.units).sum::<u64>(), tally.units(meter)?);
+        if billed != counted {
+            return Ok(Some(format!("{meter} counted {counted} units, but {billed} are billed")));
+        }
+    }
+    if !accounts_for_everything(&bill) {
+        return Ok(Some("the lines do not account for the total".into()));
+    }
+    let mut pieces = split(product, rows, &mut rng);
+    rng.shuffle(&mut pieces);
+    let (left, right) = pieces.split_at(rng.usize(0..=pieces.len()));
+    let mut merged = tally_of(left)?;
+    merged.merge(tally_of(right)?)?;
+    Ok((merged.bill()? != bill).then(|| "splitting and shuffling rows changes the bill".into()))
+}
+
+fn accounts_for_everything(bill: &Bill) -> bool {
+    bill.statements.iter().all(|statement| {
+        let lines = || statement.lines.iter();
+        let sum: Decimal = lines().filter_map(|line| line.amount).sum();
+        lines().all(|line| line.amount.is_none() == (line.kind == LineKind::Unpriced))
+            && statement.complete == lines().all(|line| line.amount.is_some())
+            && sum + statement.rounding == statement.total
+    })
+}
+
+/// Each row as two, unless it holds a total for the whole row.
+fn split(product: &Product, rows: Rows, rng: &mut Rng) -> Rows {
+    let mut pieces = Rows::new();
+    for (at, call, calls) in rows {
+        let mut totals = product.columns().iter().filter(|column| column.whole_row);
+        if totals.any(|column| call.value(column.name.id) != Value::Absent) {
+            pieces.push((at, call, calls));
+        } else {
+            let some = rng.u64(0..=calls);
+            pieces.extend([(at, call.clone(), some), (at, call, calls - some)]);
+        }
+    }
+    pieces
+}

@@ -1,0 +1,75 @@
+#![doc = include_str!("../README.md")]
+
+mod figures;
+mod laws;
+mod snapshots;
+mod unfinished;
+
+use std::fmt;
+
+pub use figures::check_examples;
+pub use laws::check_laws;
+pub use snapshots::check_snapshots;
+pub use unfinished::check_finished;
+
+/// What a check found wrong, one fault a line. It prints readably when a test returns it.
+pub struct Faults(Vec<String>);
+
+impl Faults {
+    fn any(faults: Vec<String>) -> Result<(), Self> {
+        if faults.is_empty() { Ok(()) } else { Err(Self(faults)) }
+    }
+}
+
+impl From<ratebook_core::Error> for Faults {
+    fn from(error: ratebook_core::Error) -> Self {
+        Self(vec![error.to_string()])
+    }
+}
+
+impl fmt::Display for Faults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|fault| write!(f, "\n- {fault}"))
+    }
+}
+
+impl fmt::Debug for Faults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Faults {}
+
+/// Declares the harness's tests for a `fn() -> Result<Product>`.
+///
+/// Snapshots go in a folder named after the product, under the crate's `snapshots/` or under the
+/// folder given as `snapshots = "…"`, relative to the crate.
+#[macro_export]
+macro_rules! tests {
+    ($product:path) => {
+        $crate::tests!($product, snapshots = "snapshots");
+    };
+    ($product:path, snapshots = $folder:literal) => {
+        #[test]
+        fn examples_show_their_figures() -> ::core::result::Result<(), $crate::Faults> {
+            $crate::check_examples(&$product()?)
+        }
+
+        #[test]
+        fn laws_hold() -> ::core::result::Result<(), $crate::Faults> {
+            $crate::check_laws(&$product()?)
+        }
+
+        #[test]
+        fn snapshots_match() -> ::core::result::Result<(), $crate::Faults> {
+            let root = ::std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join($folder);
+            $crate::check_snapshots(&$product()?, root)
+        }
+
+        #[test]
+        fn nothing_is_left_to_fill_in() -> ::core::result::Result<(), $crate::Faults> {
+            $crate::check_finished(env!("CARGO_MANIFEST_DIR"))
+        }
+    };
+}

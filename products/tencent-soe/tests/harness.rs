@@ -1,0 +1,3 @@
+//! The harness, on this product alone.
+
+ratebook_harness::tests!(ratebook_tencent_soe::product, snapshots = "../../snapshots");

@@ -1,0 +1,3 @@
+//! The harness, on this product alone.
+
+ratebook_harness::tests!(ratebook_tencent_vat_invoice::product, snapshots = "../../snapshots");
