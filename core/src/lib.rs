@@ -9,6 +9,7 @@ mod example;
 mod field;
 mod id;
 mod money;
+mod plan;
 mod pricing;
 mod product;
 mod registry;
@@ -35,6 +36,7 @@ pub use example::{Example, Figure};
 pub use field::{Call, Field, FieldKind, Value};
 pub use id::{Id, Name};
 pub use money::{Currency, Price};
+pub use plan::{Plan, PlanOptions, Purchase, WhatIf, plan};
 pub use pricing::{Charge, Flat, Period, PrepaidOnly, PricingModel, TierBasis, TierTable, Tiers};
 pub use product::{
     Alerts, Arrears, DrawOrder, Grant, Meter, PriceList, Product, ProductBuilder, Refunds,
@@ -50,8 +52,8 @@ pub use time::{Month, Time, Zone};
 pub mod prelude {
     pub use crate::{
         Account, AlertKind, Bill, Call, Decimal, Error, ErrorKind, Gift, LineKind, Month, NoteKind,
-        Order, PackKind, PackState, Product, Result, ServiceState, Setting, Tally, TierBasis, Time,
-        View, bill,
+        Order, PackKind, PackState, Plan, PlanOptions, Product, Result, ServiceState, Setting,
+        Tally, TierBasis, Time, View, bill, plan,
     };
 }
 

@@ -22,8 +22,8 @@ use lines::MonthDraft;
 use packs::Amortization;
 
 use crate::{
-    Alert, Bill, Currency, Error, FORMAT_VERSION, Id, Invoice, Month, NoteKind, Result, Tally,
-    Zone, money::Exact,
+    Alert, Bill, Currency, Error, FORMAT_VERSION, Id, Invoice, Month, NoteKind, PackStatus, Result,
+    Tally, Time, Zone, money::Exact,
 };
 
 /// Which months a bill shows and totals, and in what detail. Earlier usage still drains the packs.
@@ -99,6 +99,11 @@ impl<'a> Books<'a> {
         self.ledger.tally
     }
 
+    /// How a holding of the ledger stands just before `end`.
+    pub fn status(&self, holding: usize, end: Time) -> Result<PackStatus> {
+        packs::status(&self.ledger, holding, &self.worth[holding], end)
+    }
+
     fn active_months(&self) -> impl Iterator<Item = Month> {
         let (tally, zone) = (self.tally(), self.tally().product.zone());
         let rows = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
@@ -115,7 +120,7 @@ impl<'a> Books<'a> {
         for (index, _) in listed.into_iter().filter(|(_, h)| shown.lists(h, product.zone())) {
             let end = product.zone().end_of(shown.to);
             places.insert(index, bill.packs.len());
-            bill.packs.push(packs::status(&self.ledger, index, &self.worth[index], end)?);
+            bill.packs.push(self.status(index, end)?);
         }
         let mut paid = Exact::ZERO;
         for (&month, draft) in self.months.iter().filter(|(month, _)| shown.has(**month)) {

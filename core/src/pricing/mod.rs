@@ -30,6 +30,12 @@ pub trait PricingModel: Send + Sync + 'static {
         false
     }
 
+    /// Whether, between two bounds, each further unit costs the same. Saying so is never needed,
+    /// but lets the planner search far less.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
     /// The account settings that it reads through [`Period::setting`].
     fn settings(&self) -> Vec<Field> {
         Vec::new()
@@ -133,6 +139,10 @@ impl PricingModel for Flat {
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         Ok(vec![Charge::priced(period.units, self.0)])
     }
+
+    fn is_linear(&self) -> bool {
+        true
+    }
 }
 
 /// No postpaid use: units beyond the quota are rejected and cost nothing.
@@ -150,5 +160,9 @@ impl PricingModel for PrepaidOnly {
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         Ok(vec![Charge::rejected(period.units)])
+    }
+
+    fn is_linear(&self) -> bool {
+        true
     }
 }

@@ -20,7 +20,8 @@ impl Product {
 }
 
 fn probe(tally: &Tally, list: usize, period: &PeriodUse) -> Result<()> {
-    let bounds = tally.product.terms(list, period.meter).models[period.part].bounds();
+    let model = &tally.product.terms(list, period.meter).models[period.part];
+    let bounds = model.bounds();
     if !bounds.is_sorted_by(|a, b| a < b) {
         return Err(Error::declaration("the model's bounds do not rise"));
     }
@@ -35,13 +36,25 @@ fn probe(tally: &Tally, list: usize, period: &PeriodUse) -> Result<()> {
         period.add_postpaid(list, units);
         period.cost(tally, TierBasis::ALL[0])
     };
+    let has_bound = |fewer, more| bounds.iter().any(|bound| (fewer..more).contains(bound));
+    let claims_linear = model.is_linear() && !tally.product.policies().round_each_line;
+    for three in counts[1..].windows(3).filter(|c| claims_linear && !has_bound(c[0], c[2])) {
+        let costs = three.iter().map(|&units| cost(units)).collect::<Result<Option<Vec<_>>>>()?;
+        let Some(costs) = costs else { continue };
+        let slope =
+            |at: usize| costs[at + 1].minus(costs[at])?.scaled(1, three[at + 1] - three[at]);
+        if slope(0)? != slope(1)? {
+            let cause = format!("the model says it is linear, but bends at {} units", three[1]);
+            return Err(Error::declaration(cause));
+        }
+    }
     for pair in counts.windows(2) {
         let (fewer, more) = (pair[0], pair[1]);
         let falls = match (cost(fewer)?, cost(more)?) {
             (Some(before), Some(after)) => after.less_than(before)?,
             (before, after) => before.is_none() && after.is_some(),
         };
-        if falls && !bounds.iter().any(|bound| (fewer..more).contains(bound)) {
+        if falls && !has_bound(fewer, more) {
             return Err(Error::declaration(format!(
                 "{more} units cost less than {fewer}, but the model has no bound between them"
             )));

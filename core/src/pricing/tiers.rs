@@ -179,6 +179,10 @@ impl PricingModel for Tiers {
         !self.graduated
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn settings(&self) -> Vec<Field> {
         let about = "the price agreed with sales, for the tier that has no published price";
         let unpublished = self.tiers.iter().filter(|tier| tier.1.is_none());

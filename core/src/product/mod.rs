@@ -125,10 +125,10 @@ impl Product {
         tally.units(meter)
     }
 
-    /// The bill for `calls` equal calls in one month, with no packs and no opening date.
+    /// The bill for `calls` equal calls spread over one month, with no packs and no opening date.
     pub fn quote<'a>(&self, month: Month, call: impl Into<Call<'a>>, calls: u64) -> Result<Bill> {
         let mut tally = Tally::new(self, Account::new())?;
-        tally.record(self.zone().start_of(month), call, calls)?;
+        tally.record_month(month, call, calls)?;
         tally.bill()
     }
 

@@ -4,6 +4,7 @@
 //! equal call-by-call billing. Recording a row does no decimal arithmetic and, past the first row
 //! of an hour, no allocation other than for the intervals of a peak.
 
+mod forecast;
 mod peak;
 mod stretches;
 
@@ -13,7 +14,8 @@ use peak::Peaks;
 use stretches::Stretches;
 
 use crate::{
-    Account, Bill, Call, Count, Error, Name, Product, RefundAnswer, Result, Row, Time, Value, View,
+    Account, Bill, Call, Count, Error, Name, Plan, PlanOptions, Product, RefundAnswer, Result, Row,
+    Time, Value, View,
     account::Settings,
     engine::{self, holding::Holding},
     error::OrOverflow,
@@ -249,6 +251,12 @@ impl Tally {
     /// The bill of every month. [`bill`](crate::bill) takes several products and a choice of months.
     pub fn bill(&self) -> Result<Bill> {
         crate::bill(std::slice::from_ref(self), View::new())
+    }
+
+    /// The cheapest packs to buy for this usage. [`plan`](crate::plan) takes several products and
+    /// a first month.
+    pub fn plan(&self) -> Result<Plan> {
+        crate::plan(std::slice::from_ref(self), PlanOptions::new())
     }
 
     /// For each order of the account: what a refund at `at` would bring, or why there is none.

@@ -52,6 +52,14 @@ impl Stretches {
         self.by_start.values().map(|&index| &self.all[index])
     }
 
+    pub fn each_from(
+        &mut self,
+        from: Time,
+        mut change: impl FnMut(&mut Stretch) -> Result<()>,
+    ) -> Result<()> {
+        self.by_start.range(from..).try_for_each(|(_, &index)| change(&mut self.all[index]))
+    }
+
     /// The stretch of a row at `time`, widened to include it.
     #[inline]
     pub fn at(&mut self, time: Time) -> &mut Stretch {

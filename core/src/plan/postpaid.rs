@@ -1,0 +1,108 @@
+//! What a month's uncovered units cost, and bounds on that for the search.
+
+use std::ops::RangeInclusive;
+
+use super::{
+    cost::{ENDLESS, Money, money, pro_rata},
+    timeline::Step,
+};
+use crate::{Decimal, Result, Tally, engine::period::PeriodUse, money::Exact};
+
+/// Postpaid counts over which the cost never falls, and its value at both ends.
+struct Piece {
+    counts: RangeInclusive<u64>,
+    first: Money,
+    last: Money,
+}
+
+pub(super) struct Postpaid {
+    /// Each period with nothing postpaid.
+    periods: Vec<PeriodUse>,
+    /// The most that covering more units can raise the cost of one period: its tallest tier cliff.
+    pub cliff: Money,
+    /// The whole month's cost, where it is one period under one linear model.
+    line: Option<Vec<Piece>>,
+}
+
+impl Postpaid {
+    pub fn new(tally: &Tally, periods: Vec<PeriodUse>, steps: &[Step]) -> Result<Self> {
+        let (mut cliff, mut line) = (0, None);
+        for steps in steps.chunk_by(|a, b| a.period == b.period) {
+            let (period, list) = (&periods[steps[0].period], steps[0].list);
+            let model = |list| &tally.product.terms(list, period.meter).models[0];
+            if steps.iter().any(|step| step.list != list) {
+                let has_bounds = steps.iter().any(|step| !model(step.list).bounds().is_empty());
+                cliff = if has_bounds { ENDLESS } else { cliff };
+                continue;
+            }
+            let pieces = pieces(tally, period, list, steps.iter().map(|step| step.units).sum())?;
+            let mut highest = 0;
+            for piece in &pieces {
+                let fall = if highest == ENDLESS { ENDLESS } else { highest - piece.first };
+                cliff = if piece.first == ENDLESS { cliff } else { cliff.max(fall) };
+                highest = piece.last.max(highest);
+            }
+            let is_linear = model(list).is_linear() && !tally.product.policies().round_each_line;
+            line = (is_linear && periods.len() == 1).then_some(pieces);
+        }
+        Ok(Self { periods, cliff, line })
+    }
+
+    /// The engine's cost of these steps' shortfalls; `None` if some are unpriced or rejected.
+    pub fn cost(&self, tally: &Tally, shortfalls: &[(&Step, u64)]) -> Result<Option<Exact>> {
+        let mut sum = Exact::ZERO;
+        for shortfalls in shortfalls.chunk_by(|a, b| a.0.period == b.0.period) {
+            let parts = shortfalls.iter().map(|(step, units)| (step.list, *units));
+            let Some(cost) = cost(tally, &self.periods[shortfalls[0].0.period], parts)? else {
+                return Ok(None);
+            };
+            sum = sum.plus(cost)?;
+        }
+        Ok(Some(sum))
+    }
+
+    /// The least that a shortfall within `counts` costs, together with packs at `rate` (a price
+    /// and its units) for the rest of the largest. `None` if the month's cost is not known as a line.
+    pub fn least(&self, counts: RangeInclusive<u64>, rate: (Money, u64)) -> Option<Money> {
+        let largest = *counts.end();
+        let ends = self.line.as_ref()?.iter().filter(|p| p.first < ENDLESS).flat_map(|piece| {
+            let (from, to) = (*piece.counts.start(), *piece.counts.end());
+            let (low, high) = (from.max(*counts.start()), to.min(*counts.end()));
+            let rise = if piece.last < ENDLESS { piece.last - piece.first } else { 0 };
+            let at = move |count| piece.first + pro_rata(rise, count - from, to - from);
+            let total = move |count| at(count) + pro_rata(rate.0, largest - count, rate.1);
+            (low <= high).then(|| total(low).min(total(high)))
+        });
+        Some(ends.min().unwrap_or(ENDLESS))
+    }
+}
+
+fn cost(
+    tally: &Tally,
+    period: &PeriodUse,
+    postpaid: impl IntoIterator<Item = (usize, u64)>,
+) -> Result<Option<Exact>> {
+    let mut period = period.clone();
+    for (list, units) in postpaid {
+        period.add_postpaid(list, units);
+        period.pack -= units;
+    }
+    period.cost(tally, tally.settings.tier_basis())
+}
+
+fn pieces(tally: &Tally, period: &PeriodUse, list: usize, most: u64) -> Result<Vec<Piece>> {
+    // A bound counts postpaid units alone or with the free ones, so both places are kept.
+    let bounds = tally.product.terms(list, period.meter).models[0].bounds();
+    let ends = bounds.iter().flat_map(|&bound| [bound, bound.saturating_sub(period.free)]);
+    let mut ends: Vec<u64> = ends.filter(|end| *end < most).chain([0, most]).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    let at = |units| cost(tally, period, [(list, units)])?.map_or(Ok(ENDLESS), money);
+    let piece = |(from, to)| Ok(Piece { counts: from..=to, first: at(from)?, last: at(to)? });
+    ends.windows(2).map(|ends| (ends[0] + 1, ends[1])).map(piece).collect()
+}
+
+/// The currency's smallest coin.
+pub(super) fn coin(tally: &Tally) -> Result<Money> {
+    money(Decimal::new(1, tally.product.decimals()))
+}

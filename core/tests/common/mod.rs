@@ -1,0 +1,31 @@
+//! What the tests' made-up products share.
+#![allow(dead_code, reason = "each test file uses its own part")]
+
+use ratebook_core::*;
+
+ids! {
+    pub enum Api { Read = "read", Write = "write" }
+    pub enum Pack { Small = "small", Medium = "medium", Large = "large" }
+}
+
+pub const VENDOR: Vendor = Vendor::new("acme", "Acme", Currency::CNY, Zone::BEIJING);
+
+/// Two APIs, each with a meter of its own.
+pub fn two_meters() -> ProductBuilder {
+    let product = Product::builder("acme-store", "Store", VENDOR).apis::<Api>();
+    product.meter(Meter::calls_of(Api::Read)).meter(Meter::calls_of(Api::Write))
+}
+
+pub fn at(time: &str) -> Time {
+    Time::beijing(time).unwrap()
+}
+
+/// `steps` of 10^-`decimals`, as a declaration takes a figure.
+pub fn figure(steps: u64, decimals: u32) -> &'static str {
+    Decimal::new(steps as i64, decimals).to_string().leak()
+}
+
+/// The seeds of a property test. `RATEBOOK_SEEDS` asks for a longer run.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("RATEBOOK_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}
