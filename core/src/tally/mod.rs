@@ -11,11 +11,12 @@ mod stretches;
 use std::sync::Arc;
 
 use peak::Peaks;
+use rust_decimal::Decimal;
 use stretches::Stretches;
 
 use crate::{
-    Account, Bill, Call, Count, Error, Name, Plan, PlanOptions, Product, RefundAnswer, Result, Row,
-    Time, Value, View,
+    Account, Bill, Call, Count, Error, Month, Name, Plan, PlanOptions, Product, RefundAnswer,
+    Result, Row, Time, Value, View,
     account::Settings,
     engine::{self, holding::Holding},
     error::OrOverflow,
@@ -240,10 +241,7 @@ impl Tally {
 
     /// What a meter has counted, in counted units such as bytes. For a peak, the highest of all.
     pub fn units(&self, meter: impl AsRef<str>) -> Result<u64> {
-        let (id, meters) = (meter.as_ref(), self.product.meters());
-        let index = meters.iter().position(|meter| meter.id == id);
-        let index =
-            index.ok_or_else(|| Error::unknown("meter", id, meters.iter().map(|m| m.id)))?;
+        let index = self.meter_index(meter.as_ref())?;
         let peak = self.peaks[index].by_month(self.product.zone()).into_values().max();
         Ok(peak.unwrap_or(self.total_units[index]))
     }
@@ -251,6 +249,24 @@ impl Tally {
     /// The bill of every month. [`bill`](crate::bill) takes several products and a choice of months.
     pub fn bill(&self) -> Result<Bill> {
         crate::bill(std::slice::from_ref(self), View::new())
+    }
+
+    /// What a meter's month would cost with `units` postpaid and its free and pack use as it is,
+    /// to check a quantity that the vendor states. `None` if that would be unpriced or rejected, or
+    /// if the meter is split or priced daily.
+    pub fn postpaid_cost(
+        &self,
+        meter: impl AsRef<str>,
+        month: Month,
+        units: u64,
+    ) -> Result<Option<Decimal>> {
+        engine::period::cost_with(self, self.meter_index(meter.as_ref())?, month, units)
+    }
+
+    fn meter_index(&self, id: &str) -> Result<usize> {
+        let meters = self.product.meters();
+        let index = meters.iter().position(|meter| meter.id == id);
+        index.ok_or_else(|| Error::unknown("meter", id, meters.iter().map(|meter| meter.id)))
     }
 
     /// The cheapest packs to buy for this usage. [`plan`](crate::plan) takes several products and

@@ -18,7 +18,7 @@ const TEMPLATES: [(&str, &str); 6] = [
     ("src/lib.rs", include_str!("../../templates/lib.rs.in")),
     ("src/prices.rs", include_str!("../../templates/prices.rs.in")),
     ("src/examples.rs", include_str!("../../templates/examples.rs.in")),
-    ("tests/harness.rs", include_str!("../../templates/harness.rs.in")),
+    ("tests/rules.rs", include_str!("../../templates/rules.rs.in")),
 ];
 
 /// `ratebook-` with one of these is a crate of the workspace already.

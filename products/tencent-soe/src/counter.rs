@@ -35,7 +35,12 @@ impl Evaluations {
             let cause = format!("the text has {counted} words, but {stated} are stated; give one");
             return Err(Error::invalid(cause).in_field("words"));
         }
-        if self.language == Language::Chinese && !text.chars().any(is_han) {
+        let is_chinese = self.language == Language::Chinese;
+        if is_chinese && text.contains(char::REPLACEMENT_CHARACTER) {
+            let cause = "it holds U+FFFD, so an earlier conversion lost characters that are billed";
+            return Err(Error::invalid(cause).in_field("text"));
+        }
+        if is_chinese && !text.chars().any(is_han) {
             row.assume("a Chinese evaluation with no Han character; check `api` and the encoding.");
         }
         Ok(units)
