@@ -113,7 +113,8 @@ pub fn packs(page: &mut Page, packs: &[PackStatus]) {
     page.table("lrrrl", rows);
 }
 
-fn fate(pack: &PackStatus) -> String {
+/// What became of a pack, in words.
+pub fn fate(pack: &PackStatus) -> String {
     let expires = time(&pack.expires);
     match (pack.state, pack.ran_out, pack.refunded) {
         (_, _, Some(at)) => format!("refunded {}", time(&at)),
@@ -126,7 +127,7 @@ fn fate(pack: &PackStatus) -> String {
             format!(
                 "expired {expires}, {} lost, worth {}",
                 grouped(pack.lost),
-                amount(Some(pack.lost_amount))
+                amount(Some(pack.lost_amount.round_dp(2)))
             )
         }
         _ => format!("expires {expires}"),

@@ -8,7 +8,7 @@ mod example;
 mod page;
 mod sheet;
 
-pub use bill::{bill, packs};
+pub use bill::{bill, fate, packs};
 pub use example::example;
 pub use page::{Page, Tone, printable};
 pub use sheet::sheet;

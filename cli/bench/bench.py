@@ -1,0 +1,225 @@
+"""Times `ratebook bill` beside DuckDB and Polars, measures its memory, and times `ratebook plan`.
+
+The peers only group each file, in this process, so their start-up is not counted. Ratebook is timed
+as a whole command. Every time is the best of several runs with the file in the page cache.
+"""
+
+import argparse
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import duckdb
+import polars as pl
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = ROOT / "target" / "release" / "ratebook"
+RUNS = 5
+
+Bill = dict[str, Any]
+T = TypeVar("T")
+
+GATEWAY = """
+select strftime(timestamp '2025-03-01' + to_seconds(i * 2678400 // {rows}),
+                '%Y-%m-%dT%H:%M:%S+08:00') as time,
+       'tencent-api-gateway' as product,
+       if(hash(i, 1) % 20 = 0, 'websocket', 'http') as api,
+       ['ap-guangzhou', 'ap-shanghai', 'ap-beijing', 'ap-hongkong', 'ap-mumbai', 'na-ashburn']
+           [1 + (hash(i, 2) % 6)::int] as region,
+       if(hash(i, 3) % 3 = 0, 'remote', 'local') as backend,
+       (200 + hash(i, 4) % 4000)::bigint as request_bytes,
+       (100 + hash(i, 5) % 20000)::bigint as response_bytes {more}
+from range({rows}) t(i)
+"""
+
+ORAL = """
+with calls as (
+    select i, timestamp '2025-03-01' + to_milliseconds(i * 86400000 // {rows}) as start,
+           hash(i, 1) % 4 = 0 as chinese, 1 + (hash(i, 2) % 4)::int as sentences
+    from range({rows}) t(i))
+select strftime(start, '%Y-%m-%dT%H:%M:%S.%g+08:00') as time, 'tencent-soe' as product,
+       if(chinese, 'chinese', 'english') as api, 'paragraph' as mode,
+       repeat(if(chinese, '2025年春天，我们去杭州。', 'Well, we walked - slowly - to the old harbour. '),
+              sentences) as text,
+       strftime(start + to_milliseconds((500 + hash(i, 3) % 6000)::int),
+                '%Y-%m-%dT%H:%M:%S.%g+08:00') as "end"
+from calls
+"""
+
+COUNT_ORAL = r"""
+with calls as materialized (
+    select time, "end", if(api = 'chinese',
+        length(regexp_replace(text, '[^\p{{Han}}0-9]', '', 'g')),
+        len(regexp_extract_all(text, '\S*[\pL\pN]\S*'))) as words
+    from read_csv('{file}')),
+edges as (select time as t, 1 as step from calls union all select "end", -1 from calls)
+select (select sum(greatest(1, (words + 19) // 20)) from calls),
+       (select max(level) from
+           (select sum(step) over (order by t, step rows unbounded preceding) as level from edges))
+"""
+
+# The query of docs/usage-files.md, for the columns that this file has.
+WAREHOUSE = """
+select date_trunc('hour', time) as time, product, api, region, backend, count(*) as calls,
+       sum(request_bytes) as total_request_bytes, sum(response_bytes) as total_response_bytes
+from read_csv('{file}') group by all
+"""
+
+# A child's peak starts from its parent's, so a bare interpreter starts the command.
+PEAK = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_maxrss * (1 if sys.platform == 'darwin' else 1024), file=sys.stderr)
+sys.exit(status != 0)
+"""
+
+
+def require(holds: bool, what: str) -> None:
+    if not holds:
+        sys.exit(f"error: {what}")
+
+
+def best_of(work: Callable[[], T], runs: int = RUNS) -> tuple[float, T]:
+    timed = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = work()
+        timed.append(time.perf_counter() - start)
+    return min(timed), result
+
+
+def ratebook(*arguments: str | Path) -> Bill:
+    done = subprocess.run([BINARY, *arguments, "--format", "json"], stdout=subprocess.PIPE, check=True)
+    result: Bill = json.loads(done.stdout)
+    return result
+
+
+def units(bill: Bill, *meters: str) -> int:
+    lines = [line for statement in bill["statements"] for line in statement["lines"]]
+    return sum(int(line["units"]) for line in lines if line["meter"] in meters)
+
+
+def peak_bytes(file: Path, copies: int = 1) -> int:
+    command = [sys.executable, "-S", "-c", PEAK, str(BINARY), "bill", "-"]
+    with subprocess.Popen(["cat", *[file] * copies], stdout=subprocess.PIPE) as source:
+        done = subprocess.run(command, stdin=source.stdout, capture_output=True, check=True)
+    return int(done.stderr)
+
+
+def write(query: str, file: Path) -> Path:
+    duckdb.sql(f"copy ({query}) to '{file}'")
+    return file
+
+
+def report(work: str, ours: float, peers: dict[str, float], target: str) -> None:
+    times = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in peers.items())
+    print(f"{work}: ratebook {ours:.2f} s, {times}: {min(peers.values()) / ours:.1f}x (target {target})")
+
+
+def gateway(file: Path, target: str) -> Bill:
+    def with_duckdb() -> int:
+        query = f"""select date_trunc('hour', time::timestamptz), region, count(*),
+                    sum(request_bytes), sum(response_bytes) as sent from '{file}' group by all"""
+        return int(duckdb.sql(f"select sum(sent) from ({query})").fetchall()[0][0])
+
+    def with_polars() -> int:
+        scan = pl.scan_csv(file) if file.suffix == ".csv" else pl.scan_ndjson(file)
+        # Slicing the hour off the text is Polars' fastest way; parsing the time is slower.
+        groups = scan.group_by(pl.col("time").str.slice(0, 13), "region")
+        sums = groups.agg(pl.len(), pl.sum("request_bytes"), pl.sum("response_bytes"))
+        return int(sums.collect(engine="streaming")["response_bytes"].sum())
+
+    ours, bill = best_of(lambda: ratebook("bill", file))
+    peers = {"DuckDB": best_of(with_duckdb), "Polars": best_of(with_polars)}
+    require(all(sent == units(bill, "response-traffic") for _, sent in peers.values()), "totals differ")
+    work = f"{file.suffix[1:]}, {file.stat().st_size / 1e6:.0f} MB"
+    report(work, ours, {name: seconds for name, (seconds, _) in peers.items()}, target)
+    return bill
+
+
+def reading(folder: Path, rows: int) -> None:
+    duckdb.sql("set timezone = 'Asia/Shanghai'; set enable_progress_bar = false")
+    log = write(GATEWAY.format(rows=rows, more=""), folder / "gateway.csv")
+    bill = gateway(log, "2x")
+    grouped = ratebook("bill", write(WAREHOUSE.format(file=log), folder / "grouped.csv"))
+    require(grouped["statements"] == bill["statements"], "the grouped rows bill otherwise")
+    print(f"grouped by DuckDB into {grouped['input']['rows']} rows: the same bill, {bill['total']}")
+    base = peak_bytes(log)
+    print(f"memory: {base / 1e6:.0f} MB, and {peak_bytes(log, 10) / 1e6:.0f} MB at ten times the rows")
+    log.unlink()
+
+    lines = write(GATEWAY.format(rows=rows, more=""), folder / "gateway.jsonl")
+    require(gateway(lines, "1.5x")["statements"] == bill["statements"], "JSON Lines bills otherwise")
+    lines.unlink()
+
+    log = write(GATEWAY.format(rows=rows, more=", md5(i::text) as id"), folder / "ids.csv")
+    print(f"memory with id: {(peak_bytes(log) - base) / rows:.0f} more bytes a row (target 48)")
+    log.unlink()
+
+    log = write(ORAL.format(rows=rows // 5), folder / "oral.csv")
+    ours, bill = best_of(lambda: ratebook("bill", log))
+    theirs, counts = best_of(lambda: duckdb.sql(COUNT_ORAL.format(file=log)).fetchall()[0], runs=2)
+    require(counts == (units(bill, "english", "chinese"), units(bill, "concurrency")), "counts differ")
+    report(f"oral evaluation, {rows // 5} rows", ours, {"DuckDB": theirs}, "1x")
+    print(f"memory with end: {(peak_bytes(log) - base) / (rows // 5):.0f} more bytes a row (target 48)")
+
+
+def demand(file: Path, product: str, apis: list[str], months: int, scale: int, seed: int) -> Path:
+    """Each month has from a tenth of `scale` to three times it."""
+    rng = random.Random(seed)
+    rows = [
+        f"{2026 + month // 12}-{month % 12 + 1:02}-15,{product},{api},{rng.randint(scale // 10, scale * 3)}"
+        for month in range(months)
+        for api in apis
+    ]
+    file.write_text("\n".join(["time,product,api,calls", *rows]) + "\n")
+    return file
+
+
+def planning(folder: Path) -> None:
+    products = {
+        "tencent-vat-invoice": ["verify"],
+        "tencent-soe": ["english", "chinese"],
+        "tencent-fmu": ["beautify", "lipstick"],
+        "chatopera": ["faq"],
+    }
+    for months, target in [(24, 1), (36, 10)]:
+        for product, apis in products.items():
+            timed = []
+            for scale in [digit * 10**power for power in range(3, 9) for digit in (1, 3)]:
+                for seed in range(3):
+                    file = demand(folder / "demand.csv", product, apis, months, scale, seed)
+                    start = time.perf_counter()
+                    plan = ratebook("plan", file)
+                    timed.append((time.perf_counter() - start, scale, plan["optimal"]))
+            timed.sort()
+            proven, (slowest, scale, _) = sum(case[2] for case in timed), timed[-1]
+            print(
+                f"plan, {months} months of {product}: {proven} of {len(timed)} proven, median "
+                f"{timed[len(timed) // 2][0]:.2f} s, slowest {slowest:.2f} s at {scale:,} (target {target} s)"
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["read", "plan"], help="run only this part")
+    parser.add_argument("--rows", type=int, default=10_000_000, help="gateway rows to generate")
+    arguments = parser.parse_args()
+    subprocess.run(["cargo", "build", "--quiet", "--release", "-p", "ratebook"], cwd=ROOT, check=True)
+    print(f"{os.cpu_count()} cores, DuckDB {duckdb.__version__}, Polars {pl.__version__}")
+    with tempfile.TemporaryDirectory() as folder:
+        if arguments.part != "plan":
+            reading(Path(folder), arguments.rows)
+        if arguments.part != "read":
+            planning(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

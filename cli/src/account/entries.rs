@@ -1,0 +1,126 @@
+//! One TOML table, read so that each error has its line and key.
+
+use rust_decimal::Decimal;
+use toml_edit::{Item, TableLike, Value};
+
+use super::{AccountFile, place};
+use crate::{
+    cell::{
+        folded,
+        number::{self, Mark},
+        plain,
+    },
+    error::{Error, Result},
+};
+
+pub struct Entries<'f> {
+    pub file: &'f AccountFile,
+    pub table: &'f dyn TableLike,
+    /// Where the table starts, for an error about a key that it lacks.
+    pub start: usize,
+}
+
+impl<'f> Entries<'f> {
+    /// Keys match in any case, and with hyphens for underscores.
+    fn get(&self, key: &str) -> Option<(&'f str, &'f Item)> {
+        let exact = self.table.iter().find(|(known, _)| *known == key);
+        exact.or_else(|| self.table.iter().find(|(known, _)| folded(known) == folded(key)))
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    pub fn fault(&self, key: &str, cause: impl std::fmt::Display) -> Error {
+        let span = self.get(key).and_then(|(key, _)| self.table.key(key)?.span());
+        let place =
+            place(&self.file.name, self.file.document.raw(), span.map_or(self.start, |s| s.start));
+        if key.is_empty() {
+            Error::at(place, cause)
+        } else {
+            Error::at(format!("{place}, key `{key}`"), cause)
+        }
+    }
+
+    /// Refuses any other key, and a key that is given in two spellings.
+    pub fn allow(&self, keys: &[&str]) -> Result<()> {
+        let mut seen = Vec::new();
+        for (key, _) in self.table.iter() {
+            if !keys.iter().any(|known| folded(known) == folded(key)) {
+                return Err(self
+                    .fault(key, ratebook_core::Error::unknown("key", key, keys.iter().copied())));
+            } else if seen.contains(&folded(key)) {
+                return Err(self.fault(key, "it is given twice"));
+            }
+            seen.push(folded(key));
+        }
+        Ok(())
+    }
+
+    /// Reads a value from its text. A number is read as written, never through a float.
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>> {
+        let Some((_, item)) = self.get(key) else { return Ok(None) };
+        let text = match item.as_value() {
+            Some(Value::String(text)) => text.value().clone(),
+            Some(Value::Integer(number)) => number.value().to_string(),
+            Some(Value::Datetime(time)) => time.value().to_string(),
+            Some(Value::Float(number)) => {
+                let written = number.span().and_then(|span| self.file.document.raw().get(span));
+                written.unwrap_or("").replace('_', "").to_lowercase()
+            }
+            _ => {
+                return Err(self.fault(
+                    key,
+                    format!("expected a string, a number or a date, found {}", item.type_name()),
+                ));
+            }
+        };
+        parse(&text).map(Some).map_err(|cause| self.fault(key, cause))
+    }
+
+    pub fn required<T>(&self, key: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<T> {
+        self.optional(key, parse)?.ok_or_else(|| self.fault(key, "it is required"))
+    }
+
+    /// The tables of `[[key]]`, or of an inline array.
+    pub fn list(&self, key: &str) -> Result<Vec<Self>> {
+        let entries = |table, span: Option<std::ops::Range<usize>>| Self {
+            file: self.file,
+            table,
+            start: span.map_or(self.start, |span| span.start),
+        };
+        if self.table.iter().filter(|(known, _)| folded(known) == folded(key)).count() > 1 {
+            return Err(self.fault(key, "it is given in two spellings"));
+        }
+        let tables = match self.get(key) {
+            None => Some(Vec::new()),
+            Some((_, Item::ArrayOfTables(tables))) => {
+                Some(tables.iter().map(|t| entries(t, t.span())).collect())
+            }
+            Some((_, Item::Value(Value::Array(values)))) => values
+                .iter()
+                .map(|value| Some(entries(value.as_inline_table()?, value.span())))
+                .collect(),
+            Some(_) => None,
+        };
+        tables.ok_or_else(|| {
+            self.fault(key, "expected a list of tables, each under a [[double-bracketed]] header")
+        })
+    }
+}
+
+pub fn count(text: &str) -> Result<u64, String> {
+    number::count(text, Mark::Point)
+}
+
+pub fn amount(text: &str) -> Result<Decimal, String> {
+    number::amount(text, Mark::Point)
+}
+
+pub fn pack_id(text: &str) -> Result<String, String> {
+    Ok(plain(text).to_lowercase())
+}

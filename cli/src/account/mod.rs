@@ -1,0 +1,204 @@
+//! The account file: TOML with a table for each product, and the vendors' top-ups.
+
+mod entries;
+mod write;
+
+use std::{fs::File, io::Read, path::Path};
+
+use entries::Entries;
+use ratebook_core::{Account, Gift, Order, Setting, Tally};
+use toml_edit::{Document, Item, TableLike};
+
+use crate::{
+    cell::{folded, time::Clock},
+    error::{Error, Result},
+    read::decode::{Decoded, not_valid},
+    usage::catalog::{Catalog, Column, Entry},
+};
+
+const TOP_UPS: &str = "top_ups";
+const LARGEST: u64 = 64 << 20;
+
+pub struct AccountFile {
+    name: String,
+    document: Document<String>,
+}
+
+impl AccountFile {
+    /// With no path, an empty account.
+    pub fn open(
+        path: Option<&Path>,
+        encoding: Option<&'static encoding_rs::Encoding>,
+    ) -> Result<Self> {
+        let name = path.map_or("the account".into(), |path| path.display().to_string());
+        let mut bytes = Vec::new();
+        let read =
+            |path| Decoded::new(File::open(path)?.take(LARGEST), encoding)?.read_to_end(&mut bytes);
+        path.map(read).transpose().map_err(|error| Error::at(&name, error))?;
+        let text = String::from_utf8(bytes)
+            .map_err(|_| Error::at(&name, not_valid(encoding_rs::UTF_8)))?;
+        if text.len() as u64 >= LARGEST {
+            return Err(Error::at(&name, "it is too large to be an account file"));
+        }
+        // TOML takes no lone carriage return.
+        let text = text.trim_start_matches('\u{feff}');
+        let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
+        match Document::parse(text.clone()) {
+            Ok(document) => Ok(Self { name, document }),
+            Err(error) => {
+                let at = error.span().map_or(0, |span| span.start);
+                Err(Error::at(place(&name, &text, at), error.message().trim()))
+            }
+        }
+    }
+
+    /// An empty tally for each product of the catalog, with its account.
+    pub fn tallies(&self, catalog: &Catalog) -> Result<Vec<Tally>> {
+        let root = self.root();
+        let mut seen = Vec::new();
+        for (key, _) in root.table.iter().filter(|(key, _)| folded(key) != folded(TOP_UPS)) {
+            let ids = catalog.entries.iter().map(|entry| entry.product.id()).chain([TOP_UPS]);
+            let unknown = |_| root.fault(key, ratebook_core::Error::unknown("product", key, ids));
+            let product = catalog.products.find(key).map_err(unknown)?;
+            if seen.contains(&product) {
+                return Err(root.fault(key, "this product already has a table under another name"));
+            }
+            seen.push(product);
+        }
+        let tally = |entry: &Entry| {
+            let mut account = match self.table_of(catalog, entry.product.id())? {
+                Some(table) => account(&table, entry)?,
+                None => Account::new(),
+            };
+            for top_up in self.top_ups_of(catalog, entry.product.vendor().id)? {
+                let at = top_up.required("at", |text| clock(entry).parse(text))?;
+                account = account.top_up(at, top_up.required("amount", entries::amount)?);
+            }
+            Tally::new(&entry.product, account).map_err(|error| self.locate(catalog, error))
+        };
+        catalog.entries.iter().map(tally).collect()
+    }
+
+    /// Whether the file has a table for this product.
+    pub fn mentions(&self, catalog: &Catalog, product: &str) -> bool {
+        self.key_of(catalog, product).is_some()
+    }
+
+    /// An error of the engine, with the line of the entry or key that it is about.
+    pub fn locate(&self, catalog: &Catalog, error: ratebook_core::Error) -> Error {
+        let place = || {
+            let product = &catalog.find(error.product()?).ok()?.product;
+            let table = self.table_of(catalog, product.id()).ok()?;
+            let (entries, index) = match error.entry() {
+                Some(ratebook_core::Entry::Order(index)) => (table?.list("packs").ok()?, index),
+                Some(ratebook_core::Entry::Gift(index)) => (table?.list("gifts").ok()?, index),
+                Some(ratebook_core::Entry::TopUp(index)) => {
+                    (self.top_ups_of(catalog, product.vendor().id).ok()?, index)
+                }
+                _ => (
+                    vec![table.filter(|table| error.field().is_some_and(|key| table.has(key)))?],
+                    0,
+                ),
+            };
+            Some(entries.get(index)?.fault(error.field().unwrap_or(""), error.reason()))
+        };
+        place().unwrap_or_else(|| error.clone().into())
+    }
+
+    fn root(&self) -> Entries<'_> {
+        Entries { file: self, table: self.document.as_table(), start: 0 }
+    }
+
+    fn key_of(&self, catalog: &Catalog, product: &str) -> Option<&str> {
+        let keys = self.document.as_table().iter().map(|(key, _)| key);
+        keys.into_iter()
+            .find(|key| catalog.find(key).is_ok_and(|entry| entry.product.id() == product))
+    }
+
+    fn table_of(&self, catalog: &Catalog, product: &str) -> Result<Option<Entries<'_>>> {
+        let Some(key) = self.key_of(catalog, product) else { return Ok(None) };
+        let item = self.document.get(key).unwrap_or(&Item::None);
+        let table: Option<&dyn TableLike> = item.as_table_like();
+        let table = table
+            .ok_or_else(|| self.root().fault(key, format!("expected a table, as in [{key}]")))?;
+        Ok(Some(Entries { file: self, table, start: item.span().map_or(0, |span| span.start) }))
+    }
+
+    fn top_ups_of(&self, catalog: &Catalog, vendor: &str) -> Result<Vec<Entries<'_>>> {
+        let mut vendors: Vec<_> =
+            catalog.entries.iter().map(|entry| entry.product.vendor().id).collect();
+        vendors.sort_unstable();
+        vendors.dedup();
+        let find = |text: &str| {
+            let found = vendors.iter().find(|known| folded(known) == folded(text));
+            found.ok_or_else(|| {
+                ratebook_core::Error::unknown("vendor", text, vendors.clone()).to_string()
+            })
+        };
+        let mut own = Vec::new();
+        for top_up in self.root().list(TOP_UPS)? {
+            top_up.allow(&["vendor", "at", "amount"])?;
+            if *top_up.required("vendor", find)? == vendor {
+                own.push(top_up);
+            }
+        }
+        Ok(own)
+    }
+}
+
+fn place(name: &str, text: &str, at: usize) -> String {
+    format!("{name}, line {}", text.bytes().take(at).filter(|byte| *byte == b'\n').count() + 1)
+}
+
+fn clock(entry: &Entry) -> Clock {
+    entry.product.vendor().zone.into()
+}
+
+fn account(table: &Entries<'_>, entry: &Entry) -> Result<Account> {
+    let settings = entry.product.settings();
+    let keys = ["opened", "packs", "gifts"].into_iter().chain(settings.iter().map(|s| s.name.id));
+    table.allow(&keys.collect::<Vec<_>>())?;
+    let time = |text: &str| clock(entry).parse(text);
+    let api = |text: &str| {
+        entry.apis.find(text).map(|at| entry.product.apis()[at].id).map_err(|e| e.to_string())
+    };
+    let mut account =
+        table.optional("opened", time)?.into_iter().fold(Account::new(), Account::opened);
+    for setting in settings {
+        let value = table
+            .optional(setting.name.id, |text| Column::new(setting).typed(text, &clock(entry)))?;
+        account =
+            value.into_iter().fold(account, |a, value| a.set(Setting::new(setting.name.id, value)));
+    }
+    for pack in table.list("packs")? {
+        pack.allow(&["pack", "api", "bought", "count", "paid", "refunded", "left", "left_at"])?;
+        let mut order =
+            Order::new(pack.required("pack", entries::pack_id)?, pack.required("bought", time)?);
+        order = pack.optional("api", api)?.into_iter().fold(order, Order::api);
+        order = pack.optional("count", entries::count)?.into_iter().fold(order, Order::count);
+        order = pack.optional("paid", entries::amount)?.into_iter().fold(order, Order::paid);
+        order = pack.optional("refunded", time)?.into_iter().fold(order, Order::refunded);
+        if pack.has("left") || pack.has("left_at") {
+            order =
+                order.left(pack.required("left", entries::count)?, pack.required("left_at", time)?);
+        }
+        account = account.order(order);
+    }
+    for gift in table.list("gifts")? {
+        gift.allow(&["given", "api", "pack", "units", "until"])?;
+        let given = gift.required("given", time)?;
+        let content = match gift.optional("pack", entries::pack_id)? {
+            Some(_) if gift.has("units") || gift.has("until") => {
+                return Err(gift.fault("pack", "a gift has either `pack`, or `units` and `until`"));
+            }
+            Some(pack) => Gift::pack(pack, given),
+            None => Gift::units(
+                gift.required("units", entries::count)?,
+                given,
+                gift.required("until", time)?,
+            ),
+        };
+        account = account.gift(gift.optional("api", api)?.into_iter().fold(content, Gift::api));
+    }
+    Ok(account)
+}

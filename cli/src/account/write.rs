@@ -1,0 +1,48 @@
+//! The account with a plan's purchases added, and all else as the user wrote it.
+
+use ratebook_core::Purchase;
+use toml_edit::{ArrayOfTables, Item, Table, Value, value};
+
+use super::AccountFile;
+use crate::{
+    cell::folded,
+    error::{Error, Result},
+    usage::catalog::Catalog,
+};
+
+impl AccountFile {
+    pub fn with_purchases(&self, catalog: &Catalog, purchases: &[Purchase]) -> Result<String> {
+        let mut document = self.document.clone().into_mut();
+        for purchase in purchases {
+            let unwritable =
+                || Error::at(&self.name, format!("cannot add packs to `{}`", purchase.product));
+            let mut order = Table::new();
+            order["pack"] = value(purchase.pack);
+            if let Some(api) = &purchase.api {
+                order["api"] = value(api);
+            }
+            order["bought"] = value(purchase.bought.format("%Y-%m-%d").to_string());
+            order["count"] = value(i64::try_from(purchase.count).map_err(|_| unwritable())?);
+
+            let key = self.key_of(catalog, purchase.product).unwrap_or(purchase.product);
+            let mut headless = Table::new();
+            headless.set_implicit(true);
+            let product = document.entry(key).or_insert(headless.into());
+            let no_packs = match product.is_inline_table() {
+                true => value(toml_edit::Array::new()),
+                false => ArrayOfTables::new().into(),
+            };
+            let product = product.as_table_like_mut().ok_or_else(unwritable)?;
+            let key = product.iter().map(|(key, _)| key).find(|key| folded(key) == "packs");
+            let key = key.unwrap_or("packs").to_owned();
+            match product.entry(&key).or_insert(no_packs) {
+                Item::ArrayOfTables(orders) => orders.push(order),
+                Item::Value(Value::Array(orders)) => orders.push(order.into_inline_table()),
+                _ => return Err(unwritable()),
+            }
+        }
+        let text = document.to_string();
+        let has_crlf = self.document.raw().contains("\r\n");
+        Ok(if has_crlf { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text })
+    }
+}

@@ -1,0 +1,207 @@
+//! Exact numbers, with thousands marks, decimal commas, 万 and 亿.
+
+use rust_decimal::{Decimal, prelude::ToPrimitive};
+
+use super::plain;
+use crate::error::quoted;
+
+/// What a file's format says about the decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// A point, as in a comma-separated file.
+    Point,
+    Comma,
+    /// Either, as in a file with semicolons. A number with two readings is refused.
+    Either,
+    /// The same, except that a fraction such as 1.250 is taken as written.
+    LikelyPoint,
+    /// A point, and a program wrote the number, so an exponent has lost no digits.
+    Json,
+}
+
+#[inline]
+pub fn clean_count(text: &str) -> Option<u64> {
+    let digits = text.as_bytes();
+    if digits.is_empty() || digits.len() > 18 || (digits.len() == 3 && digits[0] == b'0') {
+        return None;
+    }
+    digits.iter().try_fold(0, |count, digit| {
+        let digit = digit.wrapping_sub(b'0');
+        (digit < 10).then(|| count * 10 + u64::from(digit))
+    })
+}
+
+/// A whole number, 0 or more.
+pub fn count(text: &str, mark: Mark) -> Result<u64, String> {
+    let fits = |number: &Decimal| number.is_integer() && *number >= Decimal::ZERO;
+    let number = read(text, mark, "a whole number, 0 or more", fits)?;
+    number.to_u64().ok_or_else(|| format!("{} is too large to count exactly", quoted(text)))
+}
+
+/// A number, 0 or more.
+pub fn decimal(text: &str, mark: Mark) -> Result<Decimal, String> {
+    let mark =
+        if mark == Mark::LikelyPoint && !text.contains([',', '，']) { Mark::Point } else { mark };
+    read(text, mark, "a number, 0 or more", |number| *number >= Decimal::ZERO)
+}
+
+/// An amount of money, which may be negative and carry the yuan's sign.
+pub fn amount(text: &str, mark: Mark) -> Result<Decimal, String> {
+    let bare = plain(text).replace(['¥', '￥', '元'], "");
+    let mark = if mark == Mark::LikelyPoint && !bare.contains(',') { Mark::Point } else { mark };
+    // Beyond this, sums of amounts could round.
+    let fits = |number: &Decimal| number.abs() < Decimal::from(10_u64.pow(15));
+    read(&bare, mark, "an amount", fits)
+}
+
+/// A count on the command line, where `25k` and `3m` are common too.
+pub fn typed_count(text: &str) -> Result<u64, String> {
+    let short = plain(text).to_lowercase().replace('_', "");
+    let long = [("k", "千"), ("w", "万"), ("m", "百万"), ("b", "十亿")]
+        .iter()
+        .find_map(|(letter, word)| Some(format!("{}{word}", short.strip_suffix(letter)?)));
+    count(&long.unwrap_or(short), Mark::Point).map_err(|_| {
+        format!("expected a whole number like 11000, 2.5万 or 3m, found {}", quoted(text))
+    })
+}
+
+fn read(
+    text: &str,
+    mark: Mark,
+    wanted: &str,
+    fits: impl Fn(&Decimal) -> bool,
+) -> Result<Decimal, String> {
+    let (plain, found) = (plain(text), || quoted(text));
+    if plain.len() == 3 && plain.starts_with('0') && plain.bytes().all(|b| b.is_ascii_digit()) {
+        return Err(format!(
+            "{} looks like the end of a number that was split at its comma",
+            found()
+        ));
+    }
+    let [with_point, with_comma] = ['.', ','].map(|mark| reading(&plain, mark).filter(&fits));
+    if mark != Mark::Json && plain.contains('E') && with_point.or(with_comma).is_some() {
+        return Err(format!(
+            "{} was rounded by a spreadsheet; save the column as a number",
+            found()
+        ));
+    }
+    match (mark, with_point, with_comma) {
+        (Mark::Either | Mark::LikelyPoint, Some(a), Some(b)) if a != b => Err(format!(
+            "{} is {} with `--decimal point` and {} with `--decimal comma`; give one",
+            found(),
+            a.normalize(),
+            b.normalize(),
+        )),
+        (Mark::Comma, _, Some(number))
+        | (Mark::Either | Mark::LikelyPoint, None, Some(number))
+        | (Mark::Point | Mark::Json | Mark::Either | Mark::LikelyPoint, Some(number), _) => {
+            Ok(number)
+        }
+        (Mark::Point, None, Some(_)) => {
+            Err(format!("expected {wanted}, found {}; `--decimal comma` would read it", found()))
+        }
+        _ => Err(format!("expected {wanted}, found {}", found())),
+    }
+}
+
+/// The number if `mark` is the decimal mark.
+fn reading(text: &str, mark: char) -> Option<Decimal> {
+    let words = [("百万", 6), ("千万", 7), ("十亿", 9), ("千", 3), ("万", 4), ("亿", 8)];
+    let scaled = words.iter().find_map(|(word, power)| Some((text.strip_suffix(word)?, *power)));
+    let (text, power) = match (scaled, text.split_once(['e', 'E'])) {
+        (Some((text, power)), _) => (text.trim_end(), power),
+        (None, Some((text, exponent))) => (text, exponent.parse::<i8>().ok()?.into()),
+        (None, None) => (text, 0_i32),
+    };
+    let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    let text = text.strip_prefix('+').filter(|_| sign > 0).unwrap_or(text);
+    let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
+    let digits = ungrouped(whole, mark)? + fraction.trim_end_matches('0');
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    if !is_digits(&digits) || (whole.is_empty() && fraction.is_empty()) {
+        return None;
+    }
+    let mantissa: i128 = if digits.is_empty() { 0 } else { digits.parse().ok()? };
+    let scale = i32::try_from(fraction.trim_end_matches('0').len()).ok()? - power;
+    let mantissa = mantissa.checked_mul(10_i128.checked_pow(scale.min(0).unsigned_abs())?)?;
+    Decimal::try_from_i128_with_scale(sign * mantissa, scale.max(0).unsigned_abs()).ok()
+}
+
+/// The digits of a whole part whose groups, if it has any, are thousands.
+fn ungrouped(whole: &str, mark: char) -> Option<String> {
+    let Some(joint) = whole.chars().find(|c| !c.is_ascii_digit()) else {
+        return Some(whole.into());
+    };
+    let mut groups = whole.split(joint);
+    let first =
+        groups.next().filter(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+    let is_joint = joint != mark && matches!(joint, ',' | '.' | ' ' | '\'' | '’');
+    (is_joint && first.is_some() && groups.all(|group| group.len() == 3))
+        .then(|| whole.replace(joint, ""))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_as_typed() {
+        for text in [
+            "11000",
+            " 11,000 ",
+            "11000.0",
+            "1.1万",
+            "１１０００",
+            "11 000",
+            "1.1e4",
+            "=\"11000\"",
+            "+11000",
+        ] {
+            assert_eq!(count(text, Mark::Point), Ok(11_000), "{text}");
+        }
+        assert_eq!(count("1亿", Mark::Point), Ok(100_000_000));
+        assert_eq!(count("1.1E4", Mark::Json), Ok(11_000));
+        assert_eq!(count("18446744073709551615", Mark::Point), Ok(u64::MAX));
+        assert_eq!(
+            ["2.5万", "3m", "25K", "1_000"].map(|t| typed_count(t).unwrap()),
+            [25_000, 3_000_000, 25_000, 1_000]
+        );
+    }
+
+    #[test]
+    fn what_is_no_count() {
+        let texts = [
+            "",
+            ".",
+            "-1",
+            "1.5",
+            "1,00",
+            "0,100",
+            "1e99",
+            "1.00001万",
+            "NaN",
+            "000",
+            "1.1E+04",
+            "3m",
+            "1..0",
+        ];
+        for text in texts.into_iter().chain(["18446744073709551616", "万", "--0", "1,000 000"]) {
+            assert!(count(text, Mark::Point).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn two_readings_need_the_option() {
+        for text in ["11,000", "11.000"] {
+            assert!(count(text, Mark::Either).unwrap_err().contains("--decimal"));
+        }
+        assert_eq!(count("11.000", Mark::Comma), Ok(11_000));
+        assert_eq!(count("11.500", Mark::Either), Ok(11_500));
+        assert_eq!(count("1.100.000,0", Mark::Either), Ok(1_100_000));
+        assert_eq!(decimal("1,2", Mark::Either), Ok(Decimal::new(12, 1)));
+        assert_eq!(decimal("1.250", Mark::LikelyPoint), Ok(Decimal::new(125, 2)));
+        assert!(decimal("1,250", Mark::LikelyPoint).is_err());
+        assert!(decimal("1,2", Mark::Point).unwrap_err().contains("--decimal comma"));
+        assert_eq!(amount("-¥1,234.50", Mark::Point), Ok(Decimal::new(-12345, 1)));
+    }
+}

@@ -1,0 +1,61 @@
+//! `ratebook bill`
+
+use std::path::PathBuf;
+
+use ratebook_core::{Month, View};
+
+use super::{Status, inputs::Inputs};
+use crate::{
+    args::Sources,
+    error::Result,
+    output::Output,
+    report::{self, Format},
+    usage::catalog::Catalog,
+};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Usage files: CSV, TSV, JSON, xlsx or access logs, gzipped or not; `-` is standard input
+    #[arg(required = true)]
+    usage: Vec<PathBuf>,
+
+    /// The first month shown and totalled; earlier usage still drains the packs
+    #[arg(long, value_name = "MONTH")]
+    from: Option<Month>,
+
+    /// The last month shown and totalled; packs stand as at its end
+    #[arg(long, value_name = "MONTH")]
+    to: Option<Month>,
+
+    /// Also show each line hour by hour
+    #[arg(long, value_name = "GRAIN", default_value = "month")]
+    by: Grain,
+
+    /// The form of the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+
+    #[command(flatten)]
+    sources: Sources,
+
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Grain {
+    Month,
+    Hour,
+}
+
+pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
+    args.output.keep_clear_of(args.usage.iter().chain(&args.sources.account))?;
+    let mut inputs = Inputs::open(catalog, &args.sources)?;
+    inputs.read(&args.usage)?;
+    let tallies = inputs.take_used()?;
+    let view = View::new().from(args.from).to(args.to).by_hour(args.by == Grain::Hour);
+    let mut bill = ratebook_core::bill(&tallies, view).map_err(|error| inputs.locate(error))?;
+    inputs.warn(&mut bill.notes);
+    report::bill(&bill, &inputs.input, &tallies, args.format, &args.output)?;
+    Ok(Status::of(&bill))
+}

@@ -1,0 +1,79 @@
+//! The account and the usage, read into tallies.
+
+use std::path::PathBuf;
+
+use ratebook_core::{Note, NoteKind, Tally};
+
+use crate::{
+    account::AccountFile,
+    args::Sources,
+    error::{Error, Result},
+    usage::{self, Input, catalog::Catalog},
+};
+
+pub struct Inputs<'c> {
+    pub catalog: &'c Catalog,
+    pub account: AccountFile,
+    pub options: usage::Options,
+    /// One for each product of the catalog.
+    pub tallies: Vec<Tally>,
+    pub input: Input,
+    currency: Option<String>,
+}
+
+impl<'c> Inputs<'c> {
+    /// Reads the account; the tallies are still empty.
+    pub fn open(catalog: &'c Catalog, sources: &Sources) -> Result<Self> {
+        let options = sources.reading.options(catalog)?;
+        let account = AccountFile::open(sources.account.as_deref(), options.read.encoding)?;
+        let (tallies, currency) = (account.tallies(catalog)?, sources.currency.clone());
+        Ok(Self { catalog, account, options, tallies, input: Input::default(), currency })
+    }
+
+    pub fn read(&mut self, usage: &[PathBuf]) -> Result<()> {
+        self.input = usage::read(self.catalog, usage, &self.options, &mut self.tallies)?;
+        Ok(())
+    }
+
+    /// Takes the tallies of the products that the usage or the account names: at least one, and
+    /// all in one currency.
+    pub fn take_used(&mut self) -> Result<Vec<Tally>> {
+        let currency = |tally: &Tally| tally.product().vendor().currency.code();
+        let is_wanted = |t: &Tally| {
+            self.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency(t)))
+        };
+        let is_used =
+            |t: &Tally| t.span().is_some() || self.account.mentions(self.catalog, t.product().id());
+        let (used, mut idle): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.tallies).into_iter().partition(is_used);
+        let (mut kept, left_out): (Vec<_>, Vec<_>) = used.into_iter().partition(is_wanted);
+        if let Some(other) = kept.iter().find(|tally| currency(tally) != currency(&kept[0])) {
+            let (first, other) = (currency(&kept[0]), currency(other));
+            return Err(Error::new(format!(
+                "amounts in {first} and {other} are never added; pick one with `--currency`"
+            )));
+        }
+        if kept.is_empty() {
+            let any = idle
+                .iter()
+                .position(is_wanted)
+                .ok_or_else(|| Error::at("--currency", "no product is priced in it"))?;
+            kept.push(idle.swap_remove(any));
+        }
+        self.input.warnings.extend(left_out.iter().map(|tally| {
+            let text = format!("Left out, since it is priced in {}.", currency(tally));
+            Note::new(NoteKind::Warning, text).about(tally.product().id())
+        }));
+        Ok(kept)
+    }
+
+    /// An error of the engine, placed in the account file where it is about that.
+    pub fn locate(&self, error: ratebook_core::Error) -> Error {
+        self.account.locate(self.catalog, error)
+    }
+
+    /// Puts the warnings about the input first.
+    pub fn warn(&self, notes: &mut Vec<Note>) {
+        notes.splice(0..0, self.input.warnings.iter().cloned());
+    }
+}

@@ -1,0 +1,104 @@
+//! Where results go: standard output, or a file that is never left half written.
+
+use std::{
+    env, fs,
+    io::{self, IsTerminal, Write},
+    path::{Path, PathBuf},
+};
+
+use clap::ColorChoice;
+use ratebook_core::text::{Page, printable};
+
+use crate::error::{Error, Result};
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Write to this file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// Colour tables; `auto` does so on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+impl Output {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    /// Refuses to replace a file that the command reads or also writes.
+    pub fn keep_clear_of<'p>(&self, others: impl IntoIterator<Item = &'p PathBuf>) -> Result<()> {
+        match self.file().filter(|file| others.into_iter().any(|other| is_same_file(file, other))) {
+            Some(file) => {
+                Err(Error::at(file.display(), "`--output` would replace a file of this command"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn page(&self, page: &Page) -> Result<()> {
+        let is_wanted = || env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let is_able =
+            || io::stdout().is_terminal() && env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let is_auto =
+            self.color == ColorChoice::Auto && self.file().is_none() && is_wanted() && is_able();
+        self.text(&if is_auto || self.color == ColorChoice::Always {
+            format!("{page:#}")
+        } else {
+            page.to_string()
+        })
+    }
+
+    pub fn json(&self, value: &impl serde::Serialize) -> Result<()> {
+        self.text(&(serde_json::to_string_pretty(value).map_err(|e| Error::at("JSON", e))? + "\n"))
+    }
+
+    pub fn text(&self, text: &str) -> Result<()> {
+        self.file().map_or_else(|| print(text), |path| write_whole(path, text))
+    }
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a == b || fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
+}
+
+/// A reader that has gone, as `head` does, is no error.
+pub fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::at("standard output", error))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn complain(kind: &str, message: &str) {
+    // With standard error gone, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
+}
+
+/// Writes beside the file and then renames, so that it holds either the old text or the new.
+pub fn write_whole(path: &Path, text: &str) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let old = fs::metadata(path).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fs::write(path, text);
+        } else if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        let target = fs::canonicalize(path).unwrap_or(path.to_owned());
+        let folder =
+            target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        // Opened as an ordinary file, so that it gets the user's usual permissions.
+        let mut draft =
+            tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+        old.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map(drop).map_err(|error| error.error)
+    };
+    write().map_err(|error| Error::at(path.display(), error))
+}

@@ -1,0 +1,55 @@
+//! The access log of Tencent Cloud's API Gateway: 23 bracketed fields a line, or 22 in older logs.
+//!
+//! `uri` and `err_msg` can hold brackets of their own, so the line is read from its end.
+
+use std::borrow::Cow;
+
+use memchr::memmem::{FinderRev, rfind};
+
+/// The fields that are billed on, under their names in the vendor's log service.
+pub const HEADER: [&str; 6] = ["rsp_st", "ups_st", "rsp_len", "req_len", "time_local", "req_id"];
+
+pub fn looks_like_one(line: &str) -> bool {
+    line.starts_with('[') && line.contains("][rsp_st:")
+}
+
+pub struct Parser {
+    status: FinderRev<'static>,
+}
+
+impl Parser {
+    pub fn new() -> Self {
+        Self { status: FinderRev::new("][rsp_st:") }
+    }
+
+    pub fn cells<'a>(&self, line: &'a str) -> Option<[Cow<'a, str>; 6]> {
+        let fields = line.strip_prefix('[')?.strip_suffix(']')?;
+        let (fields, last) = fields.rsplit_once('[')?;
+        let (id, time) = match last.strip_prefix("req_id:") {
+            Some(id) => (id, fields.strip_suffix(']')?.rsplit_once('[')?.1),
+            None => ("", last),
+        };
+        // A URI, and an error message that quotes it, may imitate these fields. Two different
+        // runs of them leave the line in doubt.
+        let (mut end, mut found) = (rfind(fields.as_bytes(), b"][tcp_rtt:")?, None);
+        while let Some(start) = self.status.rfind(&fields[..end]) {
+            match (traffic(&fields[start + 2..]), found) {
+                (Some(run), Some(other)) if run != other => return None,
+                (run, _) => found = run.or(found),
+            }
+            end = start;
+        }
+        let [status, upstream, response, request] = found?;
+        // After a retry the field lists each attempt.
+        let upstream = upstream.rsplit([',', ':']).find(|s| s.trim() != "-").unwrap_or("-");
+        Some([status, upstream, response, request, time, id].map(Cow::Borrowed))
+    }
+}
+
+fn traffic(fields: &str) -> Option<[&str; 4]> {
+    let mut fields = fields.split("][");
+    let mut next = |label: &str| fields.next()?.strip_prefix(label);
+    let (status, upstream) = (next("rsp_st:")?, next("ups_st:")?);
+    ["cip:", "uip:", "vip:"].into_iter().try_for_each(|label| next(label).map(drop))?;
+    Some([status, upstream, next("rsp_len:")?, next("req_len:")?])
+}

@@ -1,0 +1,230 @@
+//! Delimited text. Quoting is strict: a lenient reader lets one stray quote swallow the rows after
+//! it, which would silently shrink a bill.
+
+use std::borrow::Cow;
+
+use memchr::{memchr, memrchr2};
+use wide::u8x16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dialect {
+    pub delimiter: u8,
+    pub quotes: bool,
+}
+
+impl Dialect {
+    /// Whether the quote at `at` opens a field, in text that starts with a record.
+    fn opens_field(self, bytes: &[u8], at: usize) -> bool {
+        let spaces = bytes[..at].iter().rev().take_while(|byte| **byte == b' ').count();
+        let before = &bytes[..at - spaces];
+        let before = before.strip_suffix("\u{feff}".as_bytes()).unwrap_or(before);
+        before.last().is_none_or(|&byte| byte == self.delimiter || byte == b'\n' || byte == b'\r')
+    }
+
+    /// The end of the last whole record.
+    pub fn last_boundary(self, bytes: &[u8]) -> Option<usize> {
+        let (mut from, mut unquoted, mut boundary) = (0, 0, None);
+        while let Some(quote) =
+            memchr(b'"', &bytes[from..]).filter(|_| self.quotes).map(|q| from + q)
+        {
+            from = quote + 1;
+            if self.opens_field(bytes, quote) {
+                boundary =
+                    last_line_end(&bytes[unquoted..=quote]).map(|end| unquoted + end).or(boundary);
+                let Some(closing) = closing_quote(bytes, from) else { return boundary };
+                (from, unquoted) = (closing + 1, closing + 1);
+            }
+        }
+        last_line_end(&bytes[unquoted..]).map(|end| unquoted + end).or(boundary)
+    }
+}
+
+/// The end of the last line break that the next byte cannot turn out to continue.
+pub fn last_line_end(bytes: &[u8]) -> Option<usize> {
+    memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map(|at| at + 1)
+}
+
+fn closing_quote(bytes: &[u8], mut from: usize) -> Option<usize> {
+    loop {
+        let quote = from + memchr(b'"', &bytes[from..])?;
+        if bytes.get(quote + 1) != Some(&b'"') {
+            return Some(quote);
+        }
+        from = quote + 2;
+    }
+}
+
+const UNCLOSED: &str = "a quote is never closed; if quotes are plain text here, give `--no-quotes`";
+const AFTER_QUOTE: &str =
+    "text follows a closing quote; if quotes are plain text here, give `--no-quotes`";
+
+pub struct Records<'a> {
+    text: &'a str,
+    dialect: Dialect,
+    /// Where the next record starts.
+    pub position: usize,
+    /// A bit for each delimiter, quote and line break not yet passed in the 64 bytes from `block`.
+    block: usize,
+    marks: u64,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(text: &'a str, dialect: Dialect) -> Self {
+        let mut records = Self { text, dialect, position: 0, block: 0, marks: 0 };
+        records.mark_from(0);
+        records
+    }
+
+    #[inline]
+    fn mark_from(&mut self, block: usize) {
+        let rest = self.text.as_bytes().get(block..).unwrap_or_default();
+        let mut padded = [0; 64];
+        let bytes = rest.first_chunk::<64>().unwrap_or_else(|| {
+            padded[..rest.len()].copy_from_slice(rest);
+            &padded
+        });
+        let quote = if self.dialect.quotes { b'"' } else { b'\n' };
+        let [delimiter, quote, cr, lf] =
+            [self.dialect.delimiter, quote, b'\r', b'\n'].map(u8x16::splat);
+        (self.block, self.marks) = (block, 0);
+        for (index, lane) in bytes.as_chunks::<16>().0.iter().enumerate() {
+            let lane = u8x16::from_array(*lane);
+            let found =
+                lane.simd_eq(delimiter) | lane.simd_eq(quote) | lane.simd_eq(cr) | lane.simd_eq(lf);
+            self.marks |= u64::from(found.to_bitmask()) << (index * 16);
+        }
+    }
+
+    /// The next delimiter, quote or line break; the end of the text counts as a line break.
+    #[inline]
+    fn next_mark(&mut self) -> (usize, u8) {
+        while self.marks == 0 {
+            if self.block + 64 >= self.text.len() {
+                return (self.text.len(), b'\n');
+            }
+            self.mark_from(self.block + 64);
+        }
+        let at = self.block + self.marks.trailing_zeros() as usize;
+        self.marks &= self.marks - 1;
+        (at, self.text.as_bytes()[at])
+    }
+
+    /// Puts the next record in `cells`. After an error, reading can go on with the record after it.
+    #[inline]
+    pub fn read(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Option<Result<(), &'static str>> {
+        if self.position >= self.text.len() {
+            return None;
+        }
+        cells.clear();
+        let (mut start, mut outcome) = (self.position, Ok(()));
+        loop {
+            let (mut end, mut byte) = self.next_mark();
+            if byte == b'"' {
+                (end, byte) = self.read_with_quote(start, end, cells, &mut outcome);
+            } else {
+                cells.push(Cow::Borrowed(&self.text[start..end]));
+            }
+            start = end + 1;
+            if byte != self.dialect.delimiter {
+                if byte == b'\r' && self.text.as_bytes().get(start) == Some(&b'\n') {
+                    start = self.next_mark().0 + 1;
+                }
+                self.position = start.min(self.text.len());
+                return Some(outcome);
+            }
+        }
+    }
+
+    /// Reads the field from `start` whose first quote is at `quote`, and gives the mark that ends it.
+    fn read_with_quote(
+        &mut self,
+        start: usize,
+        quote: usize,
+        cells: &mut Vec<Cow<'a, str>>,
+        outcome: &mut Result<(), &'static str>,
+    ) -> (usize, u8) {
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let closing =
+            self.dialect.opens_field(bytes, quote).then(|| closing_quote(bytes, quote + 1));
+        if let Some(closing) = closing {
+            self.mark_from(closing.map_or(text.len(), |closing| closing + 1));
+        }
+        let (end, byte) = loop {
+            match self.next_mark() {
+                (_, b'"') => {}
+                mark => break mark,
+            }
+        };
+        match closing {
+            None => cells.push(Cow::Borrowed(&text[start..end])),
+            Some(None) => *outcome = Err(UNCLOSED),
+            Some(Some(closing)) if bytes[closing + 1..end].iter().any(|byte| *byte != b' ') => {
+                *outcome = Err(AFTER_QUOTE);
+            }
+            Some(Some(closing)) => {
+                let inside = &text[quote + 1..closing];
+                let has_quotes = memchr(b'"', inside.as_bytes()).is_some();
+                cells.push(if has_quotes {
+                    inside.replace("\"\"", "\"").into()
+                } else {
+                    inside.into()
+                });
+            }
+        }
+        (end, byte)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const COMMAS: Dialect = Dialect { delimiter: b',', quotes: true };
+
+    fn records(text: &str) -> Vec<Result<Vec<String>, &'static str>> {
+        let (mut reader, mut cells, mut all) = (Records::new(text, COMMAS), Vec::new(), Vec::new());
+        while let Some(outcome) = reader.read(&mut cells) {
+            all.push(outcome.map(|()| cells.iter().map(|cell| cell.to_string()).collect()));
+        }
+        all
+    }
+
+    #[test]
+    fn quotes_and_line_ends() {
+        let found = records("a, \"b,\r\n\"\"c\"\"\" ,5\" disk\r\n\"x\"y,z\rlast,\"open");
+        let first = ["a", "b,\r\n\"c\"", "5\" disk"].map(String::from).to_vec();
+        assert_eq!(found, [Ok(first), Err(AFTER_QUOTE), Err(UNCLOSED)]);
+    }
+
+    #[test]
+    fn cutting_at_a_boundary_never_changes_the_records() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let pieces = [
+            "a",
+            "汉",
+            ",",
+            ",",
+            "\"",
+            "\"",
+            " ",
+            "\n",
+            "\r",
+            "\r\n",
+            "\u{feff}",
+            "0123456789abcdef",
+        ];
+        for _ in 0..20_000 {
+            let text: String =
+                (0..rng.usize(..40)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            let Some(cut) = COMMAS.last_boundary(&text.as_bytes()[..rng.usize(..=text.len())])
+            else {
+                continue;
+            };
+            assert_eq!(
+                [records(&text[..cut]), records(&text[cut..])].concat(),
+                records(&text),
+                "{text:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Turns a stream into UTF-8, never lossily, since Han characters are billed.
+//!
+//! A log can be ASCII for gigabytes, so its encoding is decided at its first other byte. UTF-8 is
+//! passed on as it is, and checked by the threads that parse it.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{DecoderResult, Encoding, GB18030, UTF_8, UTF_16BE, UTF_16LE};
+
+/// How much is read to decide on an encoding, and transcoded at a time.
+const WINDOW: u64 = 64 * 1024;
+
+pub struct Decoded<R> {
+    source: R,
+    encoding: Option<&'static Encoding>,
+    /// Whether the encoding was told from the bytes alone.
+    pub guessed_gb18030: bool,
+    decoder: Option<encoding_rs::Decoder>,
+    /// Read from the source and not yet decoded.
+    raw: Vec<u8>,
+    ready: Cursor<Vec<u8>>,
+    /// What stopped decoding, to report once the text before it is read.
+    fault: Option<String>,
+    ended: bool,
+}
+
+pub fn not_valid(encoding: &'static Encoding) -> String {
+    format!(
+        "the text is not valid {}; if it is in another encoding, name it with `--encoding`",
+        encoding.name()
+    )
+}
+
+impl<R: Read> Decoded<R> {
+    pub fn new(mut source: R, stated: Option<&'static Encoding>) -> io::Result<Self> {
+        let mut raw = Vec::new();
+        source.by_ref().take(256).read_to_end(&mut raw)?;
+        let marked = Encoding::for_bom(&raw).map(|(encoding, _)| encoding);
+        let encoding = marked.or(stated).or_else(|| unmarked_utf16(&raw));
+        let (decoder, ready, fault) = (None, Cursor::default(), None);
+        Ok(Self {
+            source,
+            encoding,
+            guessed_gb18030: false,
+            decoder,
+            raw,
+            ready,
+            fault,
+            ended: false,
+        })
+    }
+
+    /// Moves `raw` and what follows it to `ready`.
+    fn refill(&mut self) -> io::Result<()> {
+        if self.encoding.is_none() {
+            let ascii = Encoding::ascii_valid_up_to(&self.raw);
+            if ascii > 0 {
+                self.ready = Cursor::new(self.raw.drain(..ascii).collect());
+                return Ok(());
+            }
+        }
+        let wanted = WINDOW.saturating_sub(self.raw.len() as u64).max(1);
+        let is_last = self.source.by_ref().take(wanted).read_to_end(&mut self.raw)? == 0;
+        let encoding = match self.encoding {
+            Some(known) => known,
+            None => {
+                guess(&self.raw[..self.raw.len().min(WINDOW as usize)]).map_err(io::Error::other)?
+            }
+        };
+        self.guessed_gb18030 |= self.encoding.is_none() && encoding == GB18030;
+        self.encoding = Some(encoding);
+        let mut raw = std::mem::take(&mut self.raw);
+        if encoding == UTF_8 {
+            self.ready = Cursor::new(raw);
+            return Ok(());
+        }
+        if let Some(line) = self.guessed_gb18030.then(|| first_utf8_line(&raw)).flatten() {
+            raw.truncate(line);
+            self.fault =
+                Some("this line is UTF-8, but earlier ones are GB18030; split the file".into());
+        }
+        let decoder =
+            self.decoder.get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
+        let mut text = vec![0; raw.len() * 3 + 16];
+        let (result, _, written) =
+            decoder.decode_to_utf8_without_replacement(&raw, &mut text, is_last);
+        if result != DecoderResult::InputEmpty {
+            self.fault = Some(not_valid(encoding));
+        }
+        text.truncate(written);
+        (self.ready, self.ended) = (Cursor::new(text), is_last);
+        Ok(())
+    }
+}
+
+impl<R: Read> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let length = self.ready.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            } else if let Some(fault) = &self.fault {
+                return Err(io::Error::other(fault.clone()));
+            } else if self.ended {
+                return Ok(0);
+            }
+            if self.raw.is_empty() && self.encoding.is_none_or(|encoding| encoding == UTF_8) {
+                let length = self.source.read(buffer)?;
+                if self.encoding.is_some()
+                    || Encoding::ascii_valid_up_to(&buffer[..length]) == length
+                {
+                    return Ok(length);
+                }
+                self.raw.extend(&buffer[..length]);
+            }
+            self.refill()?;
+        }
+    }
+}
+
+/// Separators, digits and line ends give UTF-16 a zero in every other byte.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > head.len() / 8 && odd > even * 4 => Some(UTF_16LE),
+        (even, odd) if even > head.len() / 8 && even > odd * 4 => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The encoding of bytes that start with the first one beyond ASCII.
+fn guess(window: &[u8]) -> Result<&'static Encoding, String> {
+    let text = window.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let is_cut_off = window.len() == WINDOW as usize && window.len() - text.len() < 4;
+    let is_utf8 = text.len() == window.len() || is_cut_off;
+    let long_characters = text.chars().filter(|c| c.len_utf8() > 2).count();
+    let (common, rare) = gb18030_characters(window);
+    let is_accented_latin = text.chars().all(|c| c < '\u{180}');
+    if is_utf8 && long_characters == 0 && rare == 0 && !is_accented_latin {
+        Err("the text could be UTF-8 or GBK; give `--encoding utf-8` or `--encoding gbk`".into())
+    } else if is_utf8 || long_characters >= 2 {
+        Ok(UTF_8)
+    } else if common >= rare * 2 && common > 0 {
+        Ok(GB18030)
+    } else {
+        Err("the text is not UTF-8, and does not look like GBK; name it with `--encoding`".into())
+    }
+}
+
+/// Read as GB18030: the characters that speak for it, and those that other encodings also make.
+fn gb18030_characters(mut bytes: &[u8]) -> (usize, usize) {
+    let (mut common, mut rare) = (0, 0);
+    loop {
+        let length = match bytes {
+            [] => return (common, rare),
+            [0..=0x7f, ..] => 1,
+            [0x81..=0xfe, b'0'..=b'9', 0x81..=0xfe, b'0'..=b'9', ..] => 4,
+            [0xa1..=0xf7, 0xa1..=0xfe, ..] => 2,
+            _ => {
+                rare += 1;
+                bytes = bytes.get(2..).unwrap_or_default();
+                continue;
+            }
+        };
+        common += usize::from(length > 1);
+        bytes = &bytes[length..];
+    }
+}
+
+/// Where the first line starts that is Chinese in UTF-8, which GB18030 would misread.
+fn first_utf8_line(raw: &[u8]) -> Option<usize> {
+    let mut start = 0;
+    for line in raw.split_inclusive(|byte| *byte == b'\n') {
+        let han =
+            |text: &str| text.chars().filter(|c| ('\u{4e00}'..='\u{9fff}').contains(c)).count();
+        if start > 0 && !line.is_ascii() && str::from_utf8(line).is_ok_and(|text| han(text) >= 2) {
+            return Some(start);
+        }
+        start += line.len();
+    }
+    None
+}

@@ -1,0 +1,167 @@
+//! Reads files as people really have them. The content decides the format, and whatever has two
+//! readings is an error that names the option which settles it.
+
+mod access_log;
+mod chunks;
+mod csv;
+pub mod decode;
+mod json;
+mod outcome;
+mod records;
+mod sink;
+mod sniff;
+pub mod source;
+mod table;
+mod text;
+mod xlsx;
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use outcome::LISTED;
+pub use outcome::Outcome;
+use ratebook_core::text::{counted, printable};
+pub use sink::{Fault, Sink};
+use source::Source;
+
+use crate::{
+    cell::{Cells, number::Mark},
+    error::{Error, Result},
+};
+
+/// Less than this is read too soon for a progress bar to help.
+const LONG_READ: u64 = 64 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub mark: Option<Mark>,
+    pub no_quotes: bool,
+    pub sheets: Vec<String>,
+    pub skip_bad_rows: bool,
+}
+
+/// What was read from all files.
+#[derive(Default)]
+pub struct Summary {
+    pub outcome: Outcome,
+    /// The first bad rows, each with its file and line.
+    pub bad_rows: Vec<String>,
+    /// What was left out or taken for granted, each with its file.
+    pub remarks: Vec<String>,
+}
+
+/// Gives every row of the files to one of `sinks`, of which there is one for each thread.
+pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> Result<Summary> {
+    let (progress, mut summary) = (progress_bar(paths)?, Summary::default());
+    for path in paths {
+        progress.set_message(printable(&name_of(path)));
+        let source = source::open(path, &progress).map_err(|error| Error::at(name_of(path), error));
+        let result = source.and_then(|source| summary.read(&name_of(path), source, options, sinks));
+        if result.is_err() || summary.outcome.ends_reading(options.skip_bad_rows) {
+            progress.finish_and_clear();
+            result?;
+            break;
+        }
+    }
+    progress.finish_and_clear();
+    let Outcome { is_fatal, bad, .. } = summary.outcome;
+    if !is_fatal && (bad == 0 || options.skip_bad_rows) {
+        return Ok(summary);
+    }
+    let mut messages = summary.bad_rows;
+    if is_fatal && options.skip_bad_rows {
+        messages.drain(..messages.len() - 1);
+    } else if !is_fatal && bad > LISTED as u64 {
+        messages.push("more bad rows follow".into());
+    }
+    Err(Error(messages))
+}
+
+impl Summary {
+    pub fn read<S: Sink>(
+        &mut self,
+        name: &str,
+        source: Source,
+        options: &Options,
+        sinks: &mut [S],
+    ) -> Result<()> {
+        let mut remarks = Vec::new();
+        let outcomes = match source {
+            Source::Text(bytes) => {
+                vec![("line".to_owned(), text::read(bytes, options, sinks, &mut remarks))]
+            }
+            Source::Workbook(bytes) => {
+                let sheets = xlsx::read(bytes, options, &mut sinks[0], &mut remarks);
+                let sheets = sheets.map_err(|cause| Error::at(name, cause))?.into_iter();
+                sheets.map(|(sheet, outcome)| (format!("sheet {sheet:?}, row"), outcome)).collect()
+            }
+        };
+        let rows_before = self.outcome.rows;
+        for (place, outcome) in outcomes {
+            if outcome.totals > 0 {
+                remarks.push(format!("{} of totals left out", counted(outcome.totals, "row")));
+            }
+            if outcome.short > 0 {
+                let rows = counted(outcome.short, "row");
+                remarks.push(format!(
+                    "{rows} with fewer cells than the header; the rest are taken as empty"
+                ));
+            }
+            let known = self.outcome.faults.len();
+            self.outcome.absorb(outcome, 0);
+            for (number, fault) in &self.outcome.faults[known..] {
+                let joint = if fault.cause().starts_with("column `") { "," } else { ":" };
+                self.bad_rows.push(format!("{name}, {place} {number}{joint} {}", fault.cause()));
+            }
+        }
+        remarks.extend((self.outcome.rows == rows_before).then(|| "it has no rows".into()));
+        self.remarks.extend(remarks.iter().map(|remark| format!("{name}: {remark}.")));
+        Ok(())
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    if source::is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Also refuses a file that is named twice, which would be billed twice.
+fn progress_bar(paths: &[PathBuf]) -> Result<ProgressBar> {
+    let (mut seen, mut bytes) = (BTreeMap::new(), Some(0));
+    for path in paths {
+        if let Some(first) = seen.insert(fs::canonicalize(path).unwrap_or(path.clone()), path) {
+            return Err(Error::at(
+                name_of(path),
+                format!("it is named twice (also as {})", name_of(first)),
+            ));
+        }
+        let size = fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| file.len());
+        bytes = bytes.zip(size).map(|(sum, size)| size.saturating_add(sum));
+    }
+    let (bar, template) = match bytes {
+        Some(..LONG_READ) => return Ok(ProgressBar::hidden()),
+        Some(bytes) => {
+            (ProgressBar::new(bytes), "{bar:30} {bytes} of {total_bytes}, {eta} left  {wide_msg}")
+        }
+        None => (ProgressBar::no_length(), "{bytes} read  {wide_msg}"),
+    };
+    Ok(bar
+        .with_style(ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar())))
+}
+
+fn titles_remark(titles: usize) -> Option<String> {
+    (titles > 0).then(|| format!("{} above the header left out", counted(titles, "row")))
+}
+
+/// Why the first row cannot be the header, in the sink's words.
+fn no_header(sink: &mut impl Sink, first_row: &Cells<'_>) -> Fault {
+    let fault = sink.layout(first_row, Mark::Point).err();
+    Fault::fatal(format!(
+        "found no header: {}",
+        fault.as_ref().map_or("no row names the columns", Fault::cause)
+    ))
+}

@@ -1,0 +1,66 @@
+//! What a reader hands its rows to. Every format comes down to a header and rows of text cells.
+
+use crate::cell::{Cells, number::Mark};
+
+/// Takes the rows of a table. Each thread has one of its own.
+pub trait Sink: Send {
+    /// What the sink makes of a header, once, so that rows need no lookup by name.
+    type Layout: Send + Sync;
+
+    /// How many of these cells name a column that it reads; 0 if they cannot be its header.
+    fn known_columns(&self, cells: &Cells<'_>) -> usize;
+
+    fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Self::Layout, Fault>;
+
+    /// Whether a row above the header is data rather than a title.
+    fn is_data(&self, layout: &Self::Layout, cells: &Cells<'_>) -> bool;
+
+    /// Whether a row may end after `width` cells, the rest being empty.
+    fn may_end_after(&self, layout: &Self::Layout, width: usize) -> bool;
+
+    /// Takes a row that has a cell for each column.
+    fn row(&mut self, layout: &Self::Layout, cells: &Cells<'_>) -> Result<(), Fault>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// A row of totals, which is no data.
+    Totals,
+    /// A row that cannot be read. The user may choose to skip it.
+    BadRow,
+    /// Something that skipping rows would only hide.
+    Fatal,
+}
+
+/// Why a row was not taken. Boxed, so that a row's result fits in a register.
+#[derive(Clone, Debug)]
+pub struct Fault(pub Box<(Severity, String)>);
+
+impl Fault {
+    #[cold]
+    pub fn bad(cause: impl Into<String>) -> Self {
+        Self(Box::new((Severity::BadRow, cause.into())))
+    }
+
+    #[cold]
+    pub fn in_column(column: &str, cause: impl std::fmt::Display) -> Self {
+        Self::bad(format!("column `{column}`: {cause}"))
+    }
+
+    #[cold]
+    pub fn fatal(cause: impl Into<String>) -> Self {
+        Self(Box::new((Severity::Fatal, cause.into())))
+    }
+
+    pub fn totals() -> Self {
+        Self(Box::new((Severity::Totals, String::new())))
+    }
+
+    pub fn severity(&self) -> Severity {
+        self.0.0
+    }
+
+    pub fn cause(&self) -> &str {
+        &self.0.1
+    }
+}

@@ -1,0 +1,62 @@
+//! Opens a file or standard input, and tells its container from its first bytes.
+
+use std::{
+    fs::File,
+    io::{self, Cursor, Read},
+    path::Path,
+};
+
+use flate2::read::MultiGzDecoder;
+use indicatif::ProgressBar;
+
+pub type Bytes = Box<dyn Read + Send>;
+
+pub enum Source {
+    Text(Bytes),
+    Workbook(Bytes),
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn open(path: &Path, progress: &ProgressBar) -> io::Result<Source> {
+    let raw: Bytes =
+        if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    unwrap(Box::new(progress.wrap_read(raw)), true)
+}
+
+pub fn unwrap(mut bytes: Bytes, may_be_gzip: bool) -> io::Result<Source> {
+    let mut head = Vec::new();
+    bytes.by_ref().take(8).read_to_end(&mut head)?;
+    let whole: Bytes = Box::new(Cursor::new(head.clone()).chain(bytes));
+    let unread = match head[..] {
+        [0x1f, 0x8b, ..] if may_be_gzip => {
+            return unwrap(Box::new(Gunzip(MultiGzDecoder::new(whole))), false);
+        }
+        [b'P', b'K', 3, 4, ..] => return Ok(Source::Workbook(whole)),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            "an old .xls or an encrypted workbook; save it as plain xlsx or CSV"
+        }
+        [0x1f, 0x8b, ..] => "gzip inside gzip; unpack it once",
+        [0x28, 0xb5, 0x2f, 0xfd, ..]
+        | [0xfd, b'7', b'z', b'X', b'Z', ..]
+        | [b'B', b'Z', b'h', _, b'1', ..] => {
+            "compressed, but not with gzip; unpack it into a pipe and give `-`"
+        }
+        [b'P', b'A', b'R', b'1', ..] => "Parquet; export it as CSV",
+        _ => return Ok(Source::Text(whole)),
+    };
+    Err(io::Error::other(format!("this is {unread}")))
+}
+
+struct Gunzip(MultiGzDecoder<Bytes>);
+
+impl Read for Gunzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => error,
+            _ => io::Error::other(format!("the gzip data is cut off or damaged ({error})")),
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! A table with one header, in a text file or a sheet: finding the header, and the rows that are
+//! not data.
+
+use std::borrow::Cow;
+
+use super::{
+    outcome::Outcome,
+    sink::{Fault, Severity, Sink},
+};
+use crate::cell::{Cells, folded, labels_total, number::Mark, trimmed};
+
+/// How many rows can stand above a header.
+pub const TITLE_ROWS: usize = 50;
+
+pub fn is_blank(cells: &Cells<'_>) -> bool {
+    cells.iter().all(|cell| trimmed(cell).is_empty())
+}
+
+/// The first of the rows that name the most columns, and how many they name. A title can name one
+/// too, as in "时间: March".
+pub fn best_header(sink: &impl Sink, rows: &[Vec<Cow<'_, str>>]) -> Option<(usize, usize)> {
+    let scores = rows.iter().map(|row| sink.known_columns(row)).enumerate();
+    scores.filter(|(_, known)| *known > 0).min_by_key(|(_, known)| std::cmp::Reverse(*known))
+}
+
+pub struct Table<S: Sink> {
+    header: Vec<String>,
+    layout: S::Layout,
+    /// The rows above the header that were not empty.
+    pub titles: usize,
+}
+
+impl<S: Sink> Table<S> {
+    /// The table whose header is `rows[at]`. An error comes with the index of its row.
+    pub fn new(
+        sink: &mut S,
+        rows: &[Vec<Cow<'_, str>>],
+        at: usize,
+        mark: Mark,
+    ) -> Result<Self, (usize, Fault)> {
+        let layout = sink.layout(&rows[at], mark).map_err(|fault| (at, fault))?;
+        let is_data = |row: &Vec<_>| {
+            row.len() > 1 && sink.is_data(&layout, row) && {
+                let filled =
+                    |row: &Cells<'_>| row.iter().filter(|cell| !trimmed(cell).is_empty()).count();
+                filled(row) > 1
+            }
+        };
+        if let Some(row) = rows[..at].iter().position(is_data) {
+            return Err((
+                row,
+                Fault::fatal("this looks like data, but the header comes only below it"),
+            ));
+        }
+        let titles = rows[..at].iter().filter(|row| !is_blank(row)).count();
+        Ok(Self { header: rows[at].iter().map(|cell| folded(cell)).collect(), layout, titles })
+    }
+
+    pub fn width(&self) -> usize {
+        self.header.len()
+    }
+
+    /// `is_whole` is false for a last line with no line break, which may have been cut off.
+    #[inline]
+    pub fn feed(
+        &self,
+        sink: &mut S,
+        cells: &mut Vec<Cow<'_, str>>,
+        is_whole: bool,
+        place: usize,
+        outcome: &mut Outcome,
+    ) {
+        let result = match cells.len() == self.width() {
+            true if !cells[0].is_empty() || !is_blank(cells) => sink.row(&self.layout, cells),
+            _ if is_blank(cells) => return,
+            _ => self.feed_uneven(sink, cells, is_whole, outcome),
+        };
+        match result {
+            Ok(()) => outcome.rows += 1,
+            Err(fault) => {
+                self.explain(sink, cells, fault).into_iter().for_each(|f| outcome.fail(place, f))
+            }
+        }
+    }
+
+    fn feed_uneven(
+        &self,
+        sink: &mut S,
+        cells: &mut Vec<Cow<'_, str>>,
+        is_whole: bool,
+        outcome: &mut Outcome,
+    ) -> Result<(), Fault> {
+        let (found, width) = (cells.len(), self.width());
+        if found < width && is_whole && sink.may_end_after(&self.layout, found) {
+            cells.resize(width, Cow::Borrowed(""));
+            return sink.row(&self.layout, cells).inspect(|()| outcome.short += 1);
+        }
+        if !sink.is_data(&self.layout, cells) && cells.iter().any(|cell| labels_total(cell)) {
+            return Err(Fault::totals());
+        }
+        let hint = if found < width { "is it cut off?" } else { "does a value need quotes?" };
+        Err(Fault::bad(format!("expected the header's {width} cells, found {found}; {hint}")))
+    }
+
+    /// `None` for a row that only repeats the header, as in files joined with `cat`.
+    #[cold]
+    fn explain(&self, sink: &S, cells: &Cells<'_>, fault: Fault) -> Option<Fault> {
+        if fault.severity() != Severity::BadRow || sink.known_columns(cells) == 0 {
+            return (!is_blank(cells)).then_some(fault);
+        }
+        let is_same = cells.iter().map(|cell| folded(cell)).eq(self.header.iter().cloned());
+        match sink.known_columns(cells) {
+            _ if is_same => None,
+            1 => Some(fault),
+            _ => {
+                Some(Fault::fatal("a second, different header; give each table a file of its own"))
+            }
+        }
+    }
+}

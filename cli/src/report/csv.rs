@@ -1,0 +1,120 @@
+//! A row for each line of a bill, for spreadsheets.
+
+use ratebook_core::{Bill, Line, Statement, text::time};
+use rust_decimal::Decimal;
+
+use crate::error::{Error, Result};
+
+const HEADER: [&str; 12] = [
+    "month",
+    "product",
+    "kind",
+    "meter",
+    "part",
+    "start",
+    "quantity",
+    "unit",
+    "unit_price",
+    "amount",
+    "currency",
+    "why",
+];
+
+/// The `amount` column sums to the bill's total. By hour, each usage line gives way to its hours.
+pub fn lines(bill: &Bill) -> Result<String> {
+    let mut rows = vec![HEADER.map(String::from)];
+    for statement in &bill.statements {
+        for (index, line) in statement.lines.iter().enumerate() {
+            let row = |start, quantity, amount| row(bill, statement, line, start, quantity, amount);
+            let hours = statement.hours.iter().filter(|hour| hour.line == index);
+            let hours: Vec<_> =
+                hours.map(|hour| row(Some(time(&hour.hour)), hour.quantity, hour.amount)).collect();
+            rows.extend(
+                hours
+                    .is_empty()
+                    .then(|| row(line.day.as_ref().map(time), line.quantity, line.amount)),
+            );
+            rows.extend(hours);
+        }
+        if !statement.rounding.is_zero() {
+            let (month, amount) = (statement.month.to_string(), statement.rounding.to_string());
+            let why = "the month is rounded once";
+            let cells = [
+                &month,
+                statement.product,
+                "rounding",
+                "",
+                "",
+                "",
+                "",
+                "",
+                "",
+                &amount,
+                bill.currency,
+                why,
+            ];
+            rows.push(cells.map(String::from));
+        }
+    }
+    // The mark makes Chinese Excel read UTF-8 rather than GBK.
+    Ok(format!("\u{feff}{}", written(rows)?))
+}
+
+fn row(
+    bill: &Bill,
+    statement: &Statement,
+    line: &Line,
+    start: Option<String>,
+    quantity: Decimal,
+    amount: Option<Decimal>,
+) -> [String; 12] {
+    let number =
+        |number: Option<Decimal>| number.map_or_else(String::new, |number| number.to_string());
+    [
+        statement.month.to_string(),
+        inert(statement.product),
+        line.kind.to_string(),
+        inert(line.meter),
+        inert(line.part.unwrap_or("")),
+        start.unwrap_or_default(),
+        number(Some(quantity)),
+        inert(line.unit),
+        number(line.unit_price),
+        number(amount),
+        inert(bill.currency),
+        inert(&line.why),
+    ]
+}
+
+/// Text that a spreadsheet cannot take for a formula.
+pub fn inert(text: &str) -> String {
+    let starts_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    if starts_formula || text.starts_with(['\t', '\r', '\n']) {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
+}
+
+pub fn written(rows: impl IntoIterator<Item: IntoIterator<Item: AsRef<[u8]>>>) -> Result<String> {
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    rows.into_iter()
+        .try_for_each(|row| writer.write_record(row))
+        .map_err(|error| Error::at("CSV", error))?;
+    let bytes = writer.into_inner().map_err(|error| Error::at("CSV", error))?;
+    String::from_utf8(bytes).map_err(|error| Error::at("CSV", error))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn text_never_starts_a_formula() {
+        let texts = ["=1+1", " @SUM(A1)", "-2", "\t1", "＝1", "1 × 2"];
+        assert_eq!(
+            texts.map(super::inert),
+            ["'=1+1", "' @SUM(A1)", "'-2", "'\t1", "'＝1", "1 × 2"]
+        );
+    }
+}

@@ -1,0 +1,78 @@
+//! Results in each format.
+
+mod charts;
+mod csv;
+mod focus;
+mod html;
+mod plan;
+mod reconciliation;
+
+pub use plan::plan;
+use ratebook_core::{Bill, NoteKind, Tally, text};
+pub use reconciliation::reconciliation;
+use rust_decimal::Decimal;
+use serde::Serialize;
+
+use crate::{
+    error::Result,
+    output::{Output, complain},
+    usage::Input,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+    Focus,
+    Html,
+}
+
+/// A result's JSON, with what was read for it.
+#[derive(Serialize)]
+pub struct WithInput<'a, T> {
+    #[serde(flatten)]
+    result: &'a T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    input: Option<&'a Input>,
+}
+
+impl<'a, T> WithInput<'a, T> {
+    pub fn new(result: &'a T, input: &'a Input) -> Self {
+        Self { result, input: Some(input).filter(|input| input.files > 0) }
+    }
+}
+
+pub fn bill(
+    bill: &Bill,
+    input: &Input,
+    tallies: &[Tally],
+    format: Format,
+    output: &Output,
+) -> Result<()> {
+    match format {
+        Format::Json => return output.json(&WithInput::new(bill, input)),
+        Format::Html => return output.text(&html::page(bill, input)?),
+        Format::Table => {
+            let mut page = text::bill(bill);
+            input.add_to(&mut page);
+            return output.page(&page);
+        }
+        Format::Csv => output.text(&csv::lines(bill)?)?,
+        Format::Focus => output.text(&focus::rows(bill, tallies)?)?,
+    }
+    // These two have no place for notes, and a warning must not be lost.
+    let warnings = bill.notes.iter().filter(|note| note.kind == NoteKind::Warning);
+    warnings.for_each(|note| complain("warning", &note.to_string()));
+    Ok(())
+}
+
+/// With at least two decimals, and no further trailing zeros.
+pub fn money(amount: Decimal) -> String {
+    let amount = amount.normalize();
+    if amount.scale() < 2 { format!("{amount:.2}") } else { amount.to_string() }
+}
+
+fn grouped_money(amount: Decimal) -> String {
+    text::grouped(money(amount))
+}

@@ -1,0 +1,63 @@
+//! A reconciliation as text: the verdict, the comparisons, then each difference's causes.
+
+use ratebook_core::text::{Page, Tone, counted};
+
+use super::grouped_money;
+use crate::reconcile::{Amounts, Reconciliation};
+
+pub fn reconciliation(result: &Reconciliation) -> Page {
+    let mut page = Page::default();
+    let differing: Vec<_> = result.comparisons.iter().filter(|each| !each.matches).collect();
+    let verdict = match differing.len() {
+        0 if result.complete => "it matches".into(),
+        0 => "it matches as far as we can price it".into(),
+        count => counted(count, "difference"),
+    };
+    let Reconciliation { from, to, currency, tolerance, .. } = result;
+    let months = if from == to { from.to_string() } else { format!("{from} to {to}") };
+    page.heading(&format!(
+        "The vendor's bill for {months}: {verdict} (tolerance {tolerance} {currency})"
+    ));
+    let row = |names: [&str; 3], amounts: Amounts, remark: String| {
+        let amounts = [amounts.ours, amounts.theirs, amounts.difference].map(grouped_money);
+        names.map(String::from).into_iter().chain(amounts).chain([remark]).collect::<Vec<_>>()
+    };
+    let mut rows = vec![["", "", "", "ours", "theirs", "difference"].map(String::from).to_vec()];
+    rows.extend(result.comparisons.iter().map(|each| {
+        let mut causes: Vec<_> = each.causes.iter().map(|cause| cause.cause).collect();
+        causes.dedup();
+        let remark = match each.matches {
+            true if causes.is_empty() => "ok".into(),
+            true => format!("ok ({})", causes.join(", ")),
+            false => causes.join(", "),
+        };
+        row([&each.month.to_string(), each.product, &each.kind], each.amounts, remark)
+    }));
+    rows.push(row(["total", "", ""], result.totals, String::new()));
+    page.table("lllrrrl", rows);
+    if !differing.is_empty() {
+        page.heading("Causes");
+    }
+    for each in differing {
+        page.line(Tone::Warning, &format!("  {} {} {}", each.month, each.product, each.kind));
+        for cause in &each.causes {
+            page.paragraph(
+                Tone::Plain,
+                "    ",
+                &format!("{} {}: {}", grouped_money(cause.amount), cause.cause, cause.detail),
+            );
+        }
+    }
+    if !result.not_covered.is_empty() {
+        page.heading(&format!("Not covered: {}", grouped_money(result.not_covered_total)));
+        page.table(
+            "lr",
+            result
+                .not_covered
+                .iter()
+                .map(|other| [other.name.clone(), grouped_money(other.amount)]),
+        );
+    }
+    page.notes(&result.notes);
+    page
+}

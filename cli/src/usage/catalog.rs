@@ -1,0 +1,159 @@
+//! The registered products, with every name by which a file or an option can mean their parts.
+
+use ratebook_core::{Field, FieldKind, Name, Product, Value};
+
+use super::names::Names;
+use crate::{
+    cell::{
+        folded, means_absent,
+        number::{self, Mark},
+        time::Clock,
+        trimmed,
+    },
+    error::Result,
+};
+
+pub const TIME: usize = 0;
+pub const PRODUCT: usize = 1;
+pub const API: usize = 2;
+pub const CALLS: usize = 3;
+pub const ID: usize = 4;
+
+/// The columns of every product, each with its other headers.
+pub const COMMON: [&[&str]; 5] = [
+    &[
+        "time",
+        "时间",
+        "调用时间",
+        "请求时间",
+        "开始时间",
+        "time_local",
+        "timestamp",
+        "@timestamp",
+        "datetime",
+        "date",
+        "日期",
+        "month",
+        "月份",
+    ],
+    &["product", "产品", "产品名称"],
+    &["api", "接口", "接口名称", "接口名"],
+    &["calls", "调用次数", "次数", "调用量", "调用数"],
+    &["id", "req_id", "请求ID"],
+];
+
+pub struct Catalog {
+    pub entries: Vec<Entry>,
+    pub products: Names,
+}
+
+pub struct Entry {
+    pub product: Product,
+    pub apis: Names,
+    pub default_api: Option<usize>,
+    pub columns: Vec<Column>,
+}
+
+/// A column or a setting, ready to read values.
+pub struct Column {
+    pub field: Field,
+    choices: Names,
+}
+
+impl Catalog {
+    pub fn load() -> Result<Self> {
+        let products = ratebook_products::registered()?;
+        let names = Names::new("product", products.iter().map(Product::name));
+        let entry = |product: Product| {
+            let apis = Names::new("API", product.apis());
+            let default_api = product.default_api().and_then(|api| apis.exact(api));
+            let columns = product.columns().iter().map(Column::new).collect();
+            Entry { product, apis, default_api, columns }
+        };
+        Ok(Self { entries: products.into_iter().map(entry).collect(), products: names })
+    }
+
+    pub fn find(&self, name: &str) -> Result<&Entry> {
+        Ok(&self.entries[self.products.find(name)?])
+    }
+
+    /// Every column's headers, its id first.
+    pub fn headers(&self) -> Vec<Vec<&'static str>> {
+        let own = self.entries.iter().flat_map(|entry| &entry.columns);
+        let own = own.map(|column| Name::spellings(&column.field.name).collect());
+        COMMON.iter().map(|headers| headers.to_vec()).chain(own).collect()
+    }
+
+    /// The id of the column that an option names.
+    pub fn column_id(&self, name: &str) -> Result<&'static str> {
+        let headers = self.headers();
+        let found =
+            headers.iter().find(|all| all.iter().any(|header| folded(header) == folded(name)));
+        let unknown =
+            || ratebook_core::Error::unknown("column", name, headers.iter().map(|all| all[0]));
+        Ok(found.ok_or_else(unknown)?[0])
+    }
+}
+
+impl Entry {
+    /// The index of the API that `text` names, or of the default one if it is blank.
+    pub fn api(&self, text: &str) -> Result<usize, String> {
+        if !trimmed(text).is_empty() {
+            return self.apis.find(text).map_err(|error| error.to_string());
+        }
+        self.default_api.ok_or_else(|| {
+            let known: Vec<_> = self.product.apis().iter().map(|api| api.id).collect();
+            format!(
+                "{} needs an API ({}); `--api` can supply it",
+                self.product.id(),
+                known.join(", ")
+            )
+        })
+    }
+}
+
+impl Column {
+    pub fn new(field: &Field) -> Self {
+        Self { field: field.clone(), choices: Names::new(field.name.id, &field.choices) }
+    }
+
+    /// The value of a cell in its clean form.
+    #[inline]
+    pub fn clean<'a>(&self, text: &'a str, clock: &Clock) -> Option<Value<'a>> {
+        match self.field.kind {
+            FieldKind::Count => number::clean_count(text).map(Value::Count),
+            FieldKind::Choice => self.choices.exact(text).map(Value::Choice),
+            FieldKind::Time => clock.clean(text).map(Value::Time),
+            FieldKind::Text => Some(trimmed(text)).filter(|text| !text.is_empty()).map(Value::Text),
+            _ => None,
+        }
+    }
+
+    pub fn parse<'a>(&self, text: &'a str, clock: &Clock, mark: Mark) -> Result<Value<'a>, String> {
+        match self.field.kind {
+            FieldKind::Text => Ok(self.clean(text, clock).unwrap_or_default()),
+            _ if means_absent(text) => Ok(Value::Absent),
+            FieldKind::Count => number::count(text, mark).map(Value::Count),
+            FieldKind::Decimal => number::decimal(text, mark).map(Value::Decimal),
+            FieldKind::Time => clock.parse(text).map(Value::Time),
+            _ => self.choices.find(text).map(Value::Choice).map_err(|error| error.to_string()),
+        }
+    }
+
+    /// A value that a user typed, in an option or the account file. A choice is given by its id.
+    pub fn typed(&self, text: &str, clock: &Clock) -> Result<Value<'static>, String> {
+        match self.field.kind {
+            // A command line holds a handful of these, and they live as long as the run.
+            FieldKind::Text => Ok(Value::Text(text.to_owned().leak())),
+            FieldKind::Count => number::typed_count(text)
+                .map(Value::Count)
+                .or_else(|cause| if means_absent(text) { Ok(Value::Absent) } else { Err(cause) }),
+            FieldKind::Decimal => number::decimal(text, Mark::Point).map(Value::Decimal),
+            FieldKind::Time => clock.parse(text).map(Value::Time),
+            _ => match self.choices.find(text) {
+                Ok(index) => Ok(Value::Text(self.field.choices[index].id)),
+                Err(error) => Err(error.to_string()),
+            },
+        }
+    }
+}
