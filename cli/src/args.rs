@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
 
 use crate::{
@@ -13,7 +13,10 @@ use crate::{
     commands::{bill, plan, products, quote, reconcile, refund},
     error::Result,
     read,
-    usage::{self, Mapping, catalog::Catalog},
+    usage::{
+        self, Mapping,
+        catalog::{Catalog, Entry},
+    },
 };
 
 /// Turns a log of cloud API calls into the bill that the vendor's published rules give
@@ -33,6 +36,20 @@ pub struct Cli {
     pub command: Command,
 }
 
+impl Cli {
+    /// With the products' own options, and with a real product in the examples.
+    pub fn definition(catalog: &Catalog) -> clap::Command {
+        let needs_no_options = |e: &&Entry| e.default_api.is_some() && e.columns.is_empty();
+        let simple = catalog.entries.iter().find(needs_no_options);
+        let product = simple.map_or("PRODUCT", |entry| entry.product.id());
+        let command = Self::command().mut_subcommands(|command| {
+            let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            command.after_help(examples.replace("PRODUCT", product))
+        });
+        command.mut_subcommand("quote", |quote| quote::with_fields(quote, catalog))
+    }
+}
+
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// List the products, or show one's prices, columns and settings
@@ -40,7 +57,7 @@ pub enum Command {
     Products(products::Args),
 
     /// Price one month of equal calls, with no files
-    #[command(after_help = "Example:\n  ratebook quote PRODUCT 2.5万 --api API --month 2025-03")]
+    #[command(after_help = "Example:\n  ratebook quote PRODUCT 2.5万 --month 2025-03")]
     Quote(quote::Args),
 
     /// Bill usage files, line by line
@@ -129,7 +146,7 @@ pub struct Reading {
     #[arg(long, value_parser = LocalZone::parse, allow_hyphen_values = true)]
     zone: Option<LocalZone>,
 
-    /// How to read dates like 03/04/2025
+    /// Whether the day or the month comes first in dates like 03/04/2025
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
 

@@ -200,7 +200,11 @@ pub struct Quantity {
 
 impl Quantity {
     /// Reads one of two count columns. A row with both or neither is an error.
+    ///
+    /// Readers may sum rows into the total's column, so a counter that wraps this one must treat
+    /// the two columns alike.
     pub fn new(per_call: Field, total: Field) -> Self {
+        let per_call = Field { summed_in: Some(total.name.id), ..per_call };
         Self { per_call, total: total.for_whole_row(), required: true }
     }
 

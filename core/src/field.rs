@@ -39,12 +39,23 @@ pub struct Field {
     pub default: Option<&'static str>,
     /// Whether it is a total for the row, not a figure for each of the row's calls.
     pub whole_row: bool,
+    /// The column that holds its sum over a row's calls. Rows that differ in nothing else then
+    /// count the same as one row with their total.
+    pub summed_in: Option<&'static str>,
 }
 
 impl Field {
     fn new(id: &'static str, kind: FieldKind, about: &'static str) -> Self {
         let name = Name { id, aliases: &[] };
-        Self { name, kind, about, choices: Vec::new(), default: None, whole_row: false }
+        Self {
+            name,
+            kind,
+            about,
+            choices: Vec::new(),
+            default: None,
+            whole_row: false,
+            summed_in: None,
+        }
     }
 
     /// A whole number.

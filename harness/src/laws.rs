@@ -88,7 +88,7 @@ fn accounts_for_everything(bill: &Bill) -> bool {
     })
 }
 
-/// Each row as two, unless it holds a total for the whole row.
+/// Each row as two, the second with its quantities as totals; a row that has a total stays whole.
 fn split(product: &Product, rows: Rows, rng: &mut Rng) -> Rows {
     let mut pieces = Rows::new();
     for (at, call, calls) in rows {
@@ -97,8 +97,21 @@ fn split(product: &Product, rows: Rows, rng: &mut Rng) -> Rows {
             pieces.push((at, call, calls));
         } else {
             let some = rng.u64(0..=calls);
-            pieces.extend([(at, call.clone(), some), (at, call, calls - some)]);
+            pieces.extend([
+                (at, call.clone(), some),
+                (at, totalled(product, call, calls - some), calls - some),
+            ]);
         }
     }
     pieces
+}
+
+fn totalled(product: &Product, mut call: Call<'static>, calls: u64) -> Call<'static> {
+    for column in product.columns() {
+        let Value::Count(each) = call.value(column.name.id) else { continue };
+        if let Some((total, sum)) = column.summed_in.zip(each.checked_mul(calls)) {
+            call = call.with(column.name.id, Value::Absent).with(total, sum);
+        }
+    }
+    call
 }

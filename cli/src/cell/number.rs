@@ -20,8 +20,8 @@ pub enum Mark {
 }
 
 #[inline]
-pub fn clean_count(text: &str) -> Option<u64> {
-    let digits = text.as_bytes();
+pub fn clean_count(text: impl AsRef<[u8]>) -> Option<u64> {
+    let digits = text.as_ref();
     if digits.is_empty() || digits.len() > 18 || (digits.len() == 3 && digits[0] == b'0') {
         return None;
     }

@@ -8,9 +8,7 @@ use crate::error::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DateOrder {
-    /// 03/04/2025 is 3 April
     Dmy,
-    /// 03/04/2025 is 4 March
     Mdy,
 }
 
@@ -49,39 +47,19 @@ enum Written {
 
 impl Clock {
     /// RFC 3339 and its relatives with a space or no offset, and epoch milliseconds.
-    #[inline]
-    pub fn clean(&self, text: &str) -> Option<Time> {
-        let Some((head, mut rest)) = text.as_bytes().split_first_chunk::<19>() else {
+    #[inline(always)]
+    pub fn clean(&self, text: &[u8]) -> Option<Time> {
+        let Some((head, &[b':', s1, s2, ref rest @ ..])) = text.split_first_chunk::<16>() else {
             let millis = super::number::clean_count(text).filter(|_| text.len() == 13)?;
             return Some(Time::from_unix_millis(millis.cast_signed()));
         };
-        let [
-            y1,
-            y2,
-            y3,
-            y4,
-            b'-',
-            m1,
-            m2,
-            b'-',
-            d1,
-            d2,
-            b'T' | b' ',
-            h1,
-            h2,
-            b':',
-            n1,
-            n2,
-            b':',
-            s1,
-            s2,
-        ] = *head
-        else {
-            return None;
-        };
-        let (hour, minute, second) = (two(h1, h2)?, two(n1, n2)?, two(s1, s2)?);
-        let year = two(y1, y2)? * 100 + two(y3, y4)?;
-        let day = NaiveDate::from_ymd_opt(year as i32, two(m1, m2)?, two(d1, d2)?)?;
+        let (date, clock) =
+            (u64::from_le_bytes(*head.first_chunk()?), u64::from_le_bytes(*head.last_chunk()?));
+        let [century, _, year, _, _, month, ..] = pairs(date, b"0000-00-")?;
+        let [day, _, _, hour, _, _, minute, _] =
+            pairs(clock, if head[10] == b' ' { b"00 00:00" } else { b"00T00:00" })?;
+        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
+        let (second, mut rest) = (two(s1, s2)?, rest);
         if hour > 23 || minute > 59 || second > 59 {
             return None;
         }
@@ -107,7 +85,7 @@ impl Clock {
     }
 
     pub fn parse(&self, text: &str) -> Result<Time, String> {
-        if let Some(time) = self.clean(text) {
+        if let Some(time) = self.clean(text.as_bytes()) {
             return Ok(time);
         }
         let (plain, found) = (plain(text), || quoted(text));
@@ -209,6 +187,17 @@ impl Clock {
 type Doubt = Option<&'static str>;
 
 const DAY_OR_MONTH: &str = "has two readings; give `--date-order dmy` or `--date-order mdy`";
+
+/// Checks eight bytes against a pattern whose zeros stand for digits, all at once. Gives the
+/// two-digit number that starts at each byte.
+#[inline(always)]
+fn pairs(bytes: u64, pattern: &[u8; 8]) -> Option<[u32; 8]> {
+    let digits = bytes ^ u64::from_le_bytes(*pattern);
+    let headroom =
+        u64::from_le_bytes(pattern.map(|byte| if byte == b'0' { 0x7f - 9 } else { 0x7f }));
+    let fits = (digits | digits.wrapping_add(headroom)) & 0x8080_8080_8080_8080 == 0;
+    fits.then(|| (digits * 10 + (digits >> 8)).to_le_bytes().map(u32::from))
+}
 
 #[inline]
 fn two(tens: u8, ones: u8) -> Option<u32> {

@@ -11,7 +11,7 @@ pub mod refund;
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::FromArgMatches;
 use ratebook_core::{Bill, Time};
 
 use crate::{
@@ -37,9 +37,7 @@ impl Status {
 
 pub fn run() -> Result<Status> {
     let catalog = Catalog::load()?;
-    let definition =
-        || Cli::command().mut_subcommand("quote", |quote| quote::with_fields(quote, &catalog));
-    let matches = definition().get_matches();
+    let matches = Cli::definition(&catalog).get_matches();
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Products(args) => products::run(&catalog, &args),
         Command::Quote(args) => {
@@ -51,7 +49,7 @@ pub fn run() -> Result<Status> {
         Command::Reconcile(args) => reconcile::run(&catalog, &args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut definition(), "ratebook", &mut script);
+            clap_complete::generate(shell, &mut Cli::definition(&catalog), "ratebook", &mut script);
             output::print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
         }
     }

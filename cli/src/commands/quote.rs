@@ -1,10 +1,7 @@
 //! `ratebook quote`
 
 use clap::{Arg, ArgMatches, Command};
-use ratebook_core::{
-    Account, Field, Month, Note, NoteKind, Plan, Setting, Tally,
-    text::{counted, grouped},
-};
+use ratebook_core::{Account, Field, Month, Note, NoteKind, Plan, Setting, Tally, text::grouped};
 
 use super::{Status, demand, now};
 use crate::{
@@ -24,7 +21,7 @@ pub struct Args {
     product: String,
 
     /// Calls in the month, spread evenly over its days: 11000, 2.5万, 3m
-    #[arg(value_parser = typed_count, id = "calls")]
+    #[arg(value_parser = typed_count, id = "calls", value_name = "CALLS")]
     calls: u64,
 
     /// The API, where the product has several
@@ -112,15 +109,16 @@ pub fn run(catalog: &Catalog, args: &Args, matches: &ArgMatches) -> Result<Statu
 
 fn advice(plan: &Plan) -> Option<Note> {
     let packs: Vec<_> =
-        plan.purchases.iter().map(|p| counted(p.count, &format!("{} pack", p.pack))).collect();
+        plan.purchases.iter().map(|p| format!("{} × {}", grouped(p.count), p.pack)).collect();
     let (packs, total) = (packs.join(" and "), grouped(plan.total));
     let note = match plan.total_without_purchases {
-        Some(_) => {
-            Note::new(NoteKind::Advice, format!("With {packs}, the month would cost {total}."))
-        }
+        Some(_) => Note::new(
+            NoteKind::Advice,
+            format!("With packs ({packs}), the month would cost {total}."),
+        ),
         None => Note::new(
             NoteKind::Warning,
-            format!("Serving and pricing it all costs {total}, with {packs}."),
+            format!("Serving and pricing it all takes packs ({packs}) and costs {total}."),
         ),
     };
     Some(note.about(plan.purchases.first()?.product))

@@ -96,7 +96,7 @@ impl<'a> Records<'a> {
     }
 
     /// The next delimiter, quote or line break; the end of the text counts as a line break.
-    #[inline]
+    #[inline(always)]
     fn next_mark(&mut self) -> (usize, u8) {
         while self.marks == 0 {
             if self.block + 64 >= self.text.len() {
@@ -107,6 +107,29 @@ impl<'a> Records<'a> {
         let at = self.block + self.marks.trailing_zeros() as usize;
         self.marks &= self.marks - 1;
         (at, self.text.as_bytes()[at])
+    }
+
+    /// Reads the next record if it has no quote and one cell fewer than `starts` has places. Gives
+    /// where each cell starts, and last where one more would. Otherwise it reads nothing.
+    #[inline]
+    pub fn read_plain(&mut self, starts: &mut [usize]) -> bool {
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let [first, inner @ .., last] = starts else { return false };
+        let mut is_plain = true;
+        for next in inner {
+            let (end, byte) = self.next_mark();
+            *next = end + 1;
+            is_plain &= byte == self.dialect.delimiter;
+        }
+        let (end, byte) = self.next_mark();
+        if !is_plain || !matches!(byte, b'\n' | b'\r') || end == bytes.len() {
+            self.mark_from(start);
+            return false;
+        }
+        let is_crlf = byte == b'\r' && bytes.get(end + 1) == Some(&b'\n');
+        (*first, *last) = (start, end + 1);
+        self.position = if is_crlf { self.next_mark().0 + 1 } else { end + 1 };
+        true
     }
 
     /// Puts the next record in `cells`. After an error, reading can go on with the record after it.

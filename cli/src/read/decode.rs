@@ -106,9 +106,7 @@ impl<R: Read> Read for Decoded<R> {
             }
             if self.raw.is_empty() && self.encoding.is_none_or(|encoding| encoding == UTF_8) {
                 let length = self.source.read(buffer)?;
-                if self.encoding.is_some()
-                    || Encoding::ascii_valid_up_to(&buffer[..length]) == length
-                {
+                if self.encoding.is_some() || buffer[..length].is_ascii() {
                     return Ok(length);
                 }
                 self.raw.extend(&buffer[..length]);

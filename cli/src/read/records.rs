@@ -46,7 +46,7 @@ impl<S: Sink> Feeder<S> {
                 self.shapes.insert(0, shape);
             }
         }
-        sink.row(self.shapes[0].1.as_ref().map_err(Fault::clone)?, cells)
+        sink.take(self.shapes[0].1.as_ref().map_err(Fault::clone)?, cells)
     }
 
     /// Takes one line or JSON value. `object` is scratch space.

@@ -18,8 +18,24 @@ pub trait Sink: Send {
     /// Whether a row may end after `width` cells, the rest being empty.
     fn may_end_after(&self, layout: &Self::Layout, width: usize) -> bool;
 
+    /// Takes a row from its raw cells if that is quick, and says whether it did. Readers call this
+    /// before [`row`](Self::row).
+    #[inline]
+    fn quick_row<'a>(&mut self, _: &Self::Layout, _cell: impl Fn(usize) -> &'a [u8]) -> bool {
+        false
+    }
+
     /// Takes a row that has a cell for each column.
     fn row(&mut self, layout: &Self::Layout, cells: &Cells<'_>) -> Result<(), Fault>;
+
+    #[inline]
+    fn take(&mut self, layout: &Self::Layout, cells: &Cells<'_>) -> Result<(), Fault> {
+        if self.quick_row(layout, |at| cells[at].as_bytes()) {
+            Ok(())
+        } else {
+            self.row(layout, cells)
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -25,7 +25,7 @@ pub fn best_header(sink: &impl Sink, rows: &[Vec<Cow<'_, str>>]) -> Option<(usiz
 
 pub struct Table<S: Sink> {
     header: Vec<String>,
-    layout: S::Layout,
+    pub layout: S::Layout,
     /// The rows above the header that were not empty.
     pub titles: usize,
 }
@@ -71,7 +71,7 @@ impl<S: Sink> Table<S> {
         outcome: &mut Outcome,
     ) {
         let result = match cells.len() == self.width() {
-            true if !cells[0].is_empty() || !is_blank(cells) => sink.row(&self.layout, cells),
+            true if !cells[0].is_empty() || !is_blank(cells) => sink.take(&self.layout, cells),
             _ if is_blank(cells) => return,
             _ => self.feed_uneven(sink, cells, is_whole, outcome),
         };
@@ -93,7 +93,7 @@ impl<S: Sink> Table<S> {
         let (found, width) = (cells.len(), self.width());
         if found < width && is_whole && sink.may_end_after(&self.layout, found) {
             cells.resize(width, Cow::Borrowed(""));
-            return sink.row(&self.layout, cells).inspect(|()| outcome.short += 1);
+            return sink.take(&self.layout, cells).inspect(|()| outcome.short += 1);
         }
         if !sink.is_data(&self.layout, cells) && cells.iter().any(|cell| labels_total(cell)) {
             return Err(Fault::totals());

@@ -149,8 +149,26 @@ fn delimited<S: Sink>(
     outcome: &mut Outcome,
 ) {
     let (mut records, mut cells) = (Records::new(text, dialect), Vec::new());
-    let (mut start, ends_whole) = (0, text.ends_with(['\n', '\r']));
-    while let Some(result) = records.read(&mut cells) {
+    let (mut starts, ends_whole) = (vec![0; table.width() + 1], text.ends_with(['\n', '\r']));
+    // Where quotes are common, trying the plain way first would only read each record twice.
+    let mut patience = 8_u32;
+    loop {
+        let start = records.position;
+        let result = if patience > 0 && records.read_plain(&mut starts) {
+            patience = 8;
+            if sink.quick_row(&table.layout, |at| &text.as_bytes()[starts[at]..starts[at + 1] - 1])
+            {
+                outcome.rows += 1;
+                continue;
+            }
+            cells.clear();
+            cells.extend(starts.windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()));
+            Ok(())
+        } else {
+            patience = patience.saturating_sub(1);
+            let Some(result) = records.read(&mut cells) else { return };
+            result
+        };
         match result {
             Ok(()) => table.feed(
                 sink,
@@ -165,7 +183,6 @@ fn delimited<S: Sink>(
             }
             Err(cause) => outcome.fail(start, Fault::bad(cause)),
         }
-        start = records.position;
     }
 }
 

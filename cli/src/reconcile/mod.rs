@@ -6,14 +6,14 @@ mod vendor;
 use std::collections::{BTreeMap, BTreeSet};
 
 use causes::Sides;
-use ratebook_core::{Bill, FORMAT_VERSION, LineKind, Month, Note, NoteKind, Tally};
+use ratebook_core::{Bill, FORMAT_VERSION, LineKind, Month, Note, NoteKind, Statement, Tally};
 use rust_decimal::Decimal;
 use serde::{Serialize, Serializer};
 pub use vendor::VendorBill;
 
 use crate::{
     cell::folded,
-    error::{Error, Result},
+    error::{Error, Result, quoted},
     report::money,
 };
 
@@ -103,6 +103,17 @@ pub fn compare(
     (from, to): (Option<Month>, Option<Month>),
     tolerance: Decimal,
 ) -> Result<Reconciliation> {
+    if let Some(other) = theirs
+        .rows
+        .iter()
+        .filter_map(|row| row.currency.as_ref())
+        .find(|code| *code != ours.currency)
+    {
+        let (theirs, ours) = (quoted(other), ours.currency);
+        return Err(Error::new(format!(
+            "the vendor's bill is in {theirs} and our prices in {ours}; they cannot be compared"
+        )));
+    }
     let stated = span(theirs.rows.iter().map(|row| row.month));
     let (from, to) = stated
         .map(|(first, last)| (from.unwrap_or(first), to.unwrap_or(last)))
@@ -183,11 +194,18 @@ pub fn compare(
             Note::new(NoteKind::Warning, format!("{name:?} is not covered; if it is ours, give `--vendor-name '{name}={product}'`."))
         }));
     }
-    for product in apart.iter().map(|statement| statement.product).collect::<BTreeSet<_>>() {
-        let text = match can_be_billed(product) {
-            true => format!("Our months outside {from} to {to} are not compared."),
-            false => "It has no name on this vendor's bill, and is not compared.".into(),
-        };
+    let (other_months, unnamed): (Vec<&Statement>, Vec<_>) =
+        apart.into_iter().partition(|statement| can_be_billed(statement.product));
+    let other_months: BTreeSet<_> = other_months.iter().map(|s| s.month.to_string()).collect();
+    if !other_months.is_empty() {
+        let text = format!(
+            "Our other months are not compared: {}.",
+            Vec::from_iter(other_months).join(", ")
+        );
+        notes.push(Note::new(NoteKind::Assumption, text));
+    }
+    for product in unnamed.iter().map(|statement| statement.product).collect::<BTreeSet<_>>() {
+        let text = "It has no name on this vendor's bill, and is not compared.";
         notes.push(Note::new(NoteKind::Assumption, text).about(product));
     }
     let is_about_compared = |note: &&Note| {

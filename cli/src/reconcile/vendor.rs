@@ -34,10 +34,11 @@ enum Column {
     Original,
     Discount,
     Total,
+    Currency,
 }
 
 /// In the order of [`Column`]: Chinese, the English sets, then the API's field.
-const HEADERS: [&[&str]; 14] = [
+const HEADERS: [&[&str]; 15] = [
     &["产品名称", "ProductName", "BusinessCodeName"],
     &["BusinessCode"],
     &["子产品名称", "SubproductName", "ProductCodeName"],
@@ -52,6 +53,7 @@ const HEADERS: [&[&str]; 14] = [
     &["组件原价", "OriginalCost", "Cost"],
     &["折扣率", "DiscountRate", "Discount Multiplier", "Discount"],
     &["优惠后总价", "TotalCost", "Total Amount After Discount (Excluding Tax)", "RealCost"],
+    &["币种", "Currency"],
 ];
 
 /// Words of a transaction type or a billing mode, folded. The first that matches decides.
@@ -88,6 +90,8 @@ pub struct VendorRow {
     /// Before any discount.
     pub original: Decimal,
     pub total: Decimal,
+    /// The code, if the bill states one.
+    pub currency: Option<String>,
     pub quantity: Option<Decimal>,
     /// The list price, and how many units it is for.
     pub price: Option<Decimal>,
@@ -158,7 +162,7 @@ struct Rows {
 
 struct Layout {
     /// For each [`Column`], its index and its header.
-    columns: [Option<(usize, String)>; 14],
+    columns: [Option<(usize, String)>; 15],
     mark: Mark,
 }
 
@@ -199,7 +203,7 @@ impl Sink for Rows {
     }
 
     fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Layout, Fault> {
-        let mut columns: [Option<(usize, String)>; 14] = Default::default();
+        let mut columns: [Option<(usize, String)>; 15] = Default::default();
         for (index, name) in header.iter().enumerate() {
             let Some(column) = column_of(name) else { continue };
             if let Some((_, other)) = columns[column].replace((index, trimmed(name).into())) {
@@ -299,6 +303,10 @@ impl Sink for Rows {
                 .filter(|_| !is_precision)
                 .unwrap_or(total),
             total,
+            currency: text(Column::Currency).map(|name| match &plain(name).to_uppercase()[..] {
+                "RMB" | "人民币" | "元" => "CNY".into(),
+                code => code.into(),
+            }),
             quantity: amount(Column::Quantity)?,
             price: amount(Column::Price)?,
             per: text(Column::PriceUnit).and_then(multiplier).unwrap_or(1).into(),

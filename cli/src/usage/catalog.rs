@@ -123,7 +123,7 @@ impl Column {
         match self.field.kind {
             FieldKind::Count => number::clean_count(text).map(Value::Count),
             FieldKind::Choice => self.choices.exact(text).map(Value::Choice),
-            FieldKind::Time => clock.clean(text).map(Value::Time),
+            FieldKind::Time => clock.clean(text.as_bytes()).map(Value::Time),
             FieldKind::Text => Some(trimmed(text)).filter(|text| !text.is_empty()).map(Value::Text),
             _ => None,
         }

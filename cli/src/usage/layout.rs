@@ -1,6 +1,13 @@
 //! From a file's header to where each column's values are.
 
-use super::catalog::{CALLS, COMMON, Catalog, PRODUCT, TIME};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ratebook_core::FieldKind;
+
+use super::{
+    catalog::{CALLS, COMMON, Catalog, PRODUCT, TIME},
+    groups::{MOST_QUANTITIES, Roles},
+};
 use crate::{
     cell::{Cells, folded, number::Mark, trimmed},
     error::quoted,
@@ -48,6 +55,45 @@ pub struct Layout {
     /// The columns that no product reads and that the user did not name.
     pub unread: Vec<(usize, String)>,
     pub mark: Mark,
+    /// `None` if rows cannot be summed.
+    pub roles: Option<Roles>,
+}
+
+impl Layout {
+    fn find_roles(&self, catalog: &Catalog) -> Option<Roles> {
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
+        let [time, product, api, calls, id] = &self.common;
+        if [time, calls, id].iter().any(|source| !source.constant.is_empty()) {
+            return None;
+        }
+        let mut roles = Roles {
+            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
+            time: time.index?,
+            calls: calls.index,
+            key: product.index.into_iter().chain(api.index).collect(),
+            unique: id.index.into_iter().collect(),
+            quantities: Vec::new(),
+        };
+        for (entry, sources) in catalog.entries.iter().zip(&self.products) {
+            for (column, source) in sources.iter().flatten() {
+                let (field, Some(index)) = (&entry.columns[*column].field, source.index) else {
+                    continue;
+                };
+                let role = match field.kind {
+                    FieldKind::Count
+                        if field.summed_in.is_some()
+                            && roles.quantities.len() < MOST_QUANTITIES =>
+                    {
+                        &mut roles.quantities
+                    }
+                    FieldKind::Count | FieldKind::Choice if !field.whole_row => &mut roles.key,
+                    _ => &mut roles.unique,
+                };
+                role.extend(Some(index).filter(|index| !role.contains(index)));
+            }
+        }
+        Some(roles)
+    }
 }
 
 /// Headers that often count calls. Ignoring one would bill each row as a single call.
@@ -152,7 +198,8 @@ impl Mapping {
         unread.extend((0..names.len()).filter(|&index| trimmed(&names[index]).is_empty()));
         let unread =
             unread.into_iter().map(|index| (index, trimmed(&names[index]).to_owned())).collect();
-        Ok(Layout { common, products, unread, mark })
+        let layout = Layout { common, products, unread, mark, roles: None };
+        Ok(Layout { roles: layout.find_roles(catalog), ..layout })
     }
 }
 

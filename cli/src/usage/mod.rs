@@ -1,6 +1,7 @@
 //! Usage files, read into a tally for each product.
 
 pub mod catalog;
+mod groups;
 mod ids;
 mod layout;
 mod names;
@@ -103,7 +104,7 @@ pub fn read(
     }
     let repeated_ids = sinks.iter().map(|sink| sink.repeated).sum();
     let unread: BTreeSet<_> = sinks.iter().flat_map(|sink| sink.unread.iter().cloned()).collect();
-    let parts: Vec<_> = sinks.into_iter().map(|sink| sink.tallies).collect();
+    let parts = sinks.into_iter().map(UsageSink::finish).collect::<Result<Vec<_>, _>>()?;
     drop(context);
     for (index, part) in parts.into_iter().flat_map(|part| part.into_iter().enumerate()) {
         part.map(|part| tallies[index].merge(part)).transpose()?;

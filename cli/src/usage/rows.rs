@@ -7,7 +7,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{
     Context,
-    catalog::{API, CALLS, ID, PRODUCT, TIME},
+    catalog::{API, CALLS, Entry, ID, PRODUCT, TIME},
+    groups::{Groups, Kind, MOST_QUANTITIES},
     ids::Seen,
     layout::{Layout, Source},
 };
@@ -25,7 +26,8 @@ const UNREAD_LISTED: usize = 30;
 pub struct UsageSink<'c> {
     context: &'c Context<'c>,
     /// One for each product, made on the thread that uses it.
-    pub tallies: Vec<Option<Tally>>,
+    tallies: Vec<Option<Tally>>,
+    groups: Groups,
     pub repeated: u64,
     pub unread: BTreeSet<String>,
     /// The renamed headers that some file had.
@@ -37,7 +39,19 @@ impl<'c> UsageSink<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
         let (tallies, unread, renamed) =
             (vec![None; context.blanks.len()], BTreeSet::new(), BTreeSet::new());
-        Self { context, tallies, repeated: 0, unread, renamed, last_product: 0 }
+        Self {
+            context,
+            tallies,
+            groups: Groups::default(),
+            repeated: 0,
+            unread,
+            renamed,
+            last_product: 0,
+        }
+    }
+
+    pub fn finish(mut self) -> ratebook_core::Result<Vec<Option<Tally>>> {
+        self.groups.finish(&mut self.tallies).map(|()| self.tallies)
     }
 
     #[inline]
@@ -98,14 +112,50 @@ fn not_a_key(source: &Source, cells: &Cells<'_>, cause: impl std::fmt::Display) 
     Fault::in_column(&source.label, cause)
 }
 
+#[inline]
+pub fn is_total_label(column: usize, cell: &[u8]) -> bool {
+    let is_english = || {
+        [&b"total"[..], b"subtotal", b"grand total"].iter().any(|w| w.eq_ignore_ascii_case(cell))
+    };
+    ["合计", "总计", "小计"].iter().any(|word| word.as_bytes() == cell)
+        || (column == 0 && is_english())
+}
+
+/// A counted row as a kind whose quantities are totals, if such rows can be summed.
+fn kind_of(
+    entry: &Entry,
+    layout: &Layout,
+    cells: &Cells<'_>,
+    (product, api): (usize, usize),
+    values: &[Value<'_>],
+) -> Option<Kind> {
+    let own = |(value, column): (&Value<'_>, &super::catalog::Column)| match *value {
+        Value::Absent => Some(Value::Absent),
+        Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
+        Value::Choice(index) => Some(Value::Choice(index)),
+        _ => None,
+    };
+    let values = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
+    let mut kind = Kind { product, api, values, totals: [None; MOST_QUANTITIES] };
+    for (total, &index) in kind.totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
+        let mut sources = layout.products[product].iter().flatten();
+        if let Some((column, _)) =
+            sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
+        {
+            let name = entry.columns[*column].field.summed_in?;
+            *total = Some(entry.columns.iter().position(|column| column.field.name.id == name)?);
+            kind.values[*column] = Value::Absent;
+        }
+    }
+    Some(kind)
+}
+
 /// Refuses a row that has a time, yet is labelled as a total in a column that nothing reads.
 #[inline]
 fn check_unread(layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
     for (index, name) in &layout.unread {
         let cell = &*cells[*index];
-        let is_english =
-            || ["total", "subtotal", "grand total"].iter().any(|w| w.eq_ignore_ascii_case(cell));
-        if matches!(cell, "合计" | "总计" | "小计") || (*index == 0 && is_english()) {
+        if is_total_label(*index, cell.as_bytes()) {
             let advice = "if it is no row of totals, name the column in `--ignore-column`";
             return Err(Fault::in_column(
                 name,
@@ -147,12 +197,16 @@ impl Sink for UsageSink<'_> {
     }
 
     #[inline]
+    fn quick_row<'a>(&mut self, layout: &Layout, cell: impl Fn(usize) -> &'a [u8]) -> bool {
+        self.groups.add(self.context, layout, &mut self.tallies, cell).is_some()
+    }
+
     fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
         let (context, common) = (self.context, &layout.common);
         let product = self.product(&common[PRODUCT], cells);
         let clock = &context.clocks[*product.as_ref().unwrap_or(&0)];
         let text = common[TIME].text(cells);
-        let time = clock.clean(text).map_or_else(|| clock.parse(text), Ok);
+        let time = clock.clean(text.as_bytes()).map_or_else(|| clock.parse(text), Ok);
         let time = time.map_err(|cause| not_a_key(&common[TIME], cells, cause))?;
         let product = product?;
         let entry = &context.catalog.entries[product];
@@ -199,6 +253,12 @@ impl Sink for UsageSink<'_> {
                 Some(column) => Fault::in_column(column, error.reason()),
                 None => Fault::bad(error.reason()),
             }
-        })
+        })?;
+        if self.groups.wants_kind()
+            && let Some(kind) = kind_of(entry, layout, cells, (product, api), &values)
+        {
+            self.groups.learn(kind, &mut self.tallies);
+        }
+        Ok(())
     }
 }

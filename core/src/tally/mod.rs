@@ -8,7 +8,7 @@ mod forecast;
 mod peak;
 mod stretches;
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use peak::Peaks;
 use rust_decimal::Decimal;
@@ -214,6 +214,14 @@ impl Tally {
                 }
             }
         }
+    }
+
+    /// The instants around `at` at which a call is billed just as at `at`, so that a reader may sum
+    /// their rows before recording them. `None` if no call can be recorded at `at`.
+    pub fn stretch(&self, at: Time) -> Option<Range<Time>> {
+        let opened = self.account.opened.unwrap_or(Time(0));
+        let (start, end) = self.stretches.bounds(at.billable().ok().filter(|at| *at >= opened)?);
+        Some(start.max(opened)..end)
     }
 
     /// Adds another tally of the same product and account, say from another thread or file.

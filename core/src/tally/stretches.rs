@@ -74,7 +74,7 @@ impl Stretches {
         stretch
     }
 
-    fn bounds(&self, time: Time) -> (Time, Time) {
+    pub fn bounds(&self, time: Time) -> (Time, Time) {
         let hour = self.zone.floor(time, HOUR);
         let (before, after) = self.cuts.split_at(self.cuts.partition_point(|cut| *cut <= time));
         let start = before.last().map_or(hour, |cut| hour.max(*cut));
