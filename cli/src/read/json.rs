@@ -218,6 +218,7 @@ impl Nesting {
         if is_last && (in_array || at < bytes.len()) {
             return Err((at, "the JSON is cut off".into()));
         }
+        self.in_array &= !is_last;
         Ok(boundary)
     }
 }

@@ -1,7 +1,9 @@
 //! The bill as one page with no outside files and no scripts. The template escapes every value.
 
+use std::collections::BTreeMap;
+
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, value::Serde};
-use ratebook_core::{Bill, PackKind, PackState, ServiceState, text};
+use ratebook_core::{Bill, PackKind, PackState, PackStatus, text};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
@@ -16,7 +18,7 @@ struct Page<'a> {
     bill: &'a Bill,
     input: &'a str,
     remarks: &'a [String],
-    /// Stops and lost packs; the template adds the bill's warnings and doubts.
+    /// Changes of service and packs at their end; the template adds the bill's warnings and doubts.
     events: Vec<String>,
     products: Vec<ProductTotal<'a>>,
     bars: Vec<charts::Bar>,
@@ -81,17 +83,27 @@ pub fn page(bill: &Bill, input: &Input) -> Result<String> {
 }
 
 fn events(bill: &Bill) -> Vec<String> {
-    let changes = bill.service.iter().filter(|change| change.state != ServiceState::Active);
-    let changes = changes.map(|change| {
-        format!("{}: {} from {}.", change.product, change.state, text::time(&change.at))
-    });
+    let mut changes = BTreeMap::<&str, Vec<String>>::new();
+    for change in &bill.service {
+        let words = format!("{} from {}", change.state, text::time(&change.at));
+        changes.entry(change.product).or_default().push(words);
+    }
+    let changes = changes.iter().map(|(product, all)| format!("{product}: {}.", all.join(", ")));
     let packs = bill.packs.iter().enumerate().filter_map(|(index, pack)| {
         let name = format!("{} {}: {}", pack.product, pack.meter, pack.label);
         let alert =
             bill.alerts.iter().rfind(|alert| alert.pack == index && pack.kind != PackKind::Grant);
+        let follows = |next: &PackStatus| {
+            (next.product, next.meter) == (pack.product, pack.meter)
+                && next.kind != PackKind::Grant
+                && next.starts > pack.starts
+        };
         match (pack.state, alert) {
             (PackState::Expired, _) if pack.lost_amount > Decimal::ZERO => {
                 Some(format!("{name} {}.", text::fate(pack)))
+            }
+            (PackState::UsedUp, Some(_)) if !bill.packs.iter().any(follows) => {
+                Some(format!("{name} {}, and no pack follows it.", text::fate(pack)))
             }
             (PackState::Active, Some(alert)) => {
                 Some(format!("{name} is {}, with {} left.", alert.kind, text::grouped(pack.left)))

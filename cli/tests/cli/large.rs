@@ -1,0 +1,83 @@
+//! Files of many chunks, which threads share and whose rows are summed before they are counted.
+
+use crate::desk::*;
+
+const ROWS: usize = 20_000;
+
+#[test]
+fn quoted_line_breaks_keep_rows_whole_and_errors_on_their_true_line() {
+    // Each text looks like a row of its own after its line break.
+    let row =
+        "2025-03,tencent-soe,english,\"one\r\n2025-03,tencent-soe,english,\"\"two\"\"\n\"\r\n";
+    let rows = format!("time,product,api,text\r\n{}", row.repeat(ROWS));
+    let found = bill(&rows, "").json(0);
+    assert_eq!(found["input"]["rows"], ROWS);
+    assert_eq!(found["total"], "100.00");
+    let bad = format!("{rows}never,tencent-soe,english,x\n{}", row.repeat(ROWS));
+    bill(bad, "").refuses(&[&format!("line {}, column `time`", 2 + 3 * ROWS)]);
+}
+
+#[test]
+fn a_json_array_keeps_its_true_lines() {
+    let item = "{\n\"time\": \"2025-03\",\n\"product\": \"tencent-vat-invoice\", \"x\": \"}]\"},\n";
+    let array = |last| {
+        format!(
+            "[\n{}{}]",
+            item.repeat(ROWS),
+            item.replace("2025-03", last).trim_end().trim_end_matches(',')
+        )
+    };
+    assert_eq!(bill(array("2025-03"), "").json(0)["input"]["rows"], ROWS + 1);
+    bill(array("never"), "").refuses(&[&format!("line {}, column `time`", 2 + 3 * ROWS)]);
+}
+
+#[test]
+fn an_encoding_that_shows_only_late() {
+    let ascii = "2025-03,tencent-soe,english,hello\n".repeat(ROWS);
+    let last = format!("2025-03,tencent-soe,chinese,{}\n", "汉字".repeat(11));
+    let text = format!("time,product,api,text\n{ascii}{last}");
+    same_bill(&bill(gb18030(&text), "").json(0), &bill(&text, "").json(0));
+}
+
+/// A row with an id is never summed, so ids give the bill of plain row-by-row counting.
+#[test]
+fn summed_rows_bill_as_single_ones() {
+    let account = "\
+        [tencent-api-gateway]\nopened = '2024-03-01'\n\
+        [[tencent-fmu.packs]]\npack = '1k'\napi = 'beautify'\nbought = '2025-03-01 00:20:07'\n\
+        [[tencent-fmu.packs]]\npack = '1m'\napi = 'beautify'\nbought = '2024-03-01 01:40:30'\n\
+        [[top_ups]]\nvendor = 'tencent'\nat = '2025-02-01'\namount = 1\n";
+    let header = "time,product,api,calls,words,region,backend,status,request_bytes,response_bytes";
+    let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(5));
+    desk.put("account.toml", account);
+    // The larger spread of words makes more kinds of row than are remembered.
+    for most_words in [3, 1_000_000] {
+        let (mut plain, mut with_ids) = (format!("{header}\n"), format!("{header},id\n"));
+        for id in 0..ROWS {
+            let hour = ["02-28T23", "03-01T00", "03-01T01", "03-01T23", "03-02T00"][rng.usize(..5)];
+            let time = format!("2025-{hour}:{:02}:{:02}+08:00", rng.u8(..60), rng.u8(..60));
+            let calls = ["", "0", "1", "7", "900", "3000000000"][rng.usize(..6)];
+            let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+            let bytes = ["", "0", "1", "2048", "77777"];
+            let rest = match id % 3 {
+                0 => format!("tencent-fmu,beautify,{},,,,,,", &calls[..calls.len().min(1)]),
+                1 => format!("tencent-soe,english,{calls},{},,,,,", rng.u32(..most_words)),
+                _ => format!(
+                    "tencent-api-gateway,{},{calls},,{},{},{},{},{}",
+                    pick(&["", "websocket"]),
+                    pick(&["", "ap-hongkong", "ap-mumbai"]),
+                    pick(&["local", "remote"]),
+                    pick(&["", "404"]),
+                    pick(&bytes),
+                    pick(&bytes),
+                ),
+            };
+            plain += &format!("{time},{rest}\n");
+            with_ids += &format!("{time},{rest},{id}\n");
+        }
+        let [summed, single] = [plain, with_ids]
+            .map(|log| desk.put("log", log).json("bill log -a account.toml --by hour"));
+        same_bill(&summed, &single);
+        assert_eq!(summed["input"], single["input"]);
+    }
+}

@@ -1,0 +1,173 @@
+//! The workflows of maintainers and of library users, followed in scratch folders.
+
+#![cfg(unix)]
+
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+/// Stands in for the walk-through's id, which a reader who followed it has taken.
+const ID: &str = "walked-through";
+
+fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// Whether it succeeded, and all that it printed.
+fn shell(folder: &Path, line: &str) -> (bool, String) {
+    let output = Command::new("sh")
+        .args(["-c", line])
+        .current_dir(folder)
+        // Kept between runs, and apart from the binaries that other tests are running.
+        .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("workflows"))
+        .envs([("CARGO_PROFILE_DEV_DEBUG", "0"), ("CARGO_INCREMENTAL", "0")])
+        .envs([("CARGO_TERM_COLOR", "never"), ("INSTA_UPDATE", "no")])
+        .env_remove("INSTA_WORKSPACE_ROOT")
+        .env_remove("INSTA_SNAPSHOT_REFERENCES_FILE")
+        .output()
+        .unwrap();
+    (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+}
+
+#[track_caller]
+fn succeeds(folder: &Path, line: &str) -> String {
+    let (has_succeeded, printed) = shell(folder, line);
+    assert!(has_succeeded, "{line}\n{printed}");
+    printed
+}
+
+#[track_caller]
+fn fails(folder: &Path, line: &str, parts: &[&str]) {
+    let (has_succeeded, printed) = shell(folder, line);
+    assert!(!has_succeeded && parts.iter().all(|p| printed.contains(p)), "{line}\n{printed}");
+}
+
+/// Every source file under `folder`, with its path from there.
+fn files(folder: &Path) -> BTreeSet<(PathBuf, Vec<u8>)> {
+    let mut all = BTreeSet::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (name, path) = (PathBuf::from(entry.file_name()), entry.path());
+        if path.is_file() {
+            all.insert((name, fs::read(path).unwrap()));
+        } else if !name.ends_with("fuzz") {
+            all.extend(files(&path).into_iter().map(|(inner, bytes)| (name.join(inner), bytes)));
+        }
+    }
+    all
+}
+
+fn write(path: PathBuf, content: impl AsRef<[u8]>) {
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, content).unwrap();
+}
+
+fn copy_of_workspace() -> tempfile::TempDir {
+    let copy = tempfile::tempdir().unwrap();
+    for folder in [".cargo", "core", "products", "harness", "snapshots", "cli"] {
+        for (path, bytes) in files(&workspace().join(folder)) {
+            write(copy.path().join(folder).join(path), bytes);
+        }
+    }
+    for file in ["Cargo.toml", "Cargo.lock", "README.md", ".rustfmt.toml"] {
+        fs::copy(workspace().join(file), copy.path().join(file)).unwrap();
+    }
+    copy
+}
+
+/// A page's fenced blocks: the last line of text above each, its language and its content.
+fn blocks(page: &str) -> Vec<(&str, &str, String)> {
+    let (mut lines, mut above, mut all) = (page.lines(), "", Vec::new());
+    while let Some(line) = lines.next() {
+        if line.starts_with("```") {
+            let (fence, language) = line.split_at(line.len() - line.trim_start_matches('`').len());
+            let content = lines.by_ref().take_while(|line| *line != fence);
+            all.push((above, language, content.map(|line| format!("{line}\n")).collect()));
+        } else if !line.is_empty() {
+            above = line;
+        }
+    }
+    all
+}
+
+#[test]
+fn the_walk_through_adds_a_product() {
+    let page = fs::read_to_string(workspace().join("docs/adding-a-product.md")).unwrap();
+    let page = page.replace("acme-ocr", ID).replace("acme_ocr", &ID.replace('-', "_"));
+    let (copy, steps) = (copy_of_workspace(), blocks(&page));
+    let (root, test) = (copy.path(), format!("cargo test -p ratebook-{ID}"));
+
+    let before = files(root);
+    for id in ["Acme", "../x", "a_b", "all", "core", "tencent-soe"] {
+        fails(root, &format!("cargo new-product {id}"), &["nothing was changed"]);
+    }
+    assert!(files(root) == before);
+
+    succeeds(root, &steps[0].2);
+    fails(root, &test, &["examples_show_their_figures ... ok", "src/prices.rs:5:", "FILL IN"]);
+    let manifest = root.join(format!("products/{ID}/Cargo.toml"));
+    write(manifest.clone(), fs::read_to_string(manifest).unwrap().replace("FILL IN ", ""));
+    let mut printed = String::new();
+    for (above, language, content) in &steps[1..] {
+        match *language {
+            "sh" => printed.extend(content.lines().map(|line| succeeds(root, line))),
+            _ => write(root.join(above.trim_matches('`')), content),
+        }
+    }
+    assert!(printed.contains(": 150.00 CNY") && printed.contains(": 4,200.00 CNY"), "{printed}");
+    succeeds(root, &test);
+    for (path, _) in &files(root) - &before {
+        let may_change = ["products", "snapshots", "Cargo.lock"];
+        assert!(may_change.iter().any(|place| path.starts_with(place)), "{path:?}");
+    }
+
+    let prices = root.join(format!("products/{ID}/src/prices.rs"));
+    write(prices.clone(), fs::read_to_string(prices).unwrap().replace("\"700\", 12", "\"700\", 6"));
+    write(root.join(format!("snapshots/{ID}/stray.snap")), "");
+    fails(root, &test, &["price-sheet.snap is new or differs", "stray.snap belongs to no example"]);
+}
+
+/// A crate outside the workspace that depends on one product, with `more` in its manifest.
+fn consumer(product: &str, more: &str) -> tempfile::TempDir {
+    let (folder, path) = (tempfile::tempdir().unwrap(), workspace().join("products").join(product));
+    let package = format!("[package]\nname = 'uses-{product}'\nedition = '2024'");
+    let manifest = format!("{package}\n[dependencies]\nratebook-{product}.path = {path:?}\n{more}");
+    write(folder.path().join("Cargo.toml"), manifest);
+    fs::copy(workspace().join("Cargo.lock"), folder.path().join("Cargo.lock")).unwrap();
+    folder
+}
+
+#[test]
+fn each_readme_example_runs_on_its_product_crate_alone() {
+    for product in ratebook_products::registered().unwrap() {
+        let (id, folder) = (product.id(), consumer(product.id(), ""));
+        let readme =
+            fs::read_to_string(workspace().join(format!("products/{id}/README.md"))).unwrap();
+        let example = blocks(&readme).remove(0).2.replace("\n# ", "\n");
+        let main = format!("fn main() -> Result<(), impl std::fmt::Debug> {{ {example} }}");
+        write(folder.path().join("src/main.rs"), main);
+        succeeds(folder.path(), "cargo run");
+
+        let tree = succeeds(folder.path(), "cargo tree --quiet --prefix none");
+        let crates: BTreeSet<_> =
+            tree.lines().skip(1).filter_map(|l| l.split(' ').next()).collect();
+        let ours: BTreeSet<_> =
+            crates.iter().copied().filter(|c| c.starts_with("ratebook")).collect();
+        assert_eq!(ours, ["ratebook-core", &format!("ratebook-{id}")].into());
+        assert!(crates.len() <= 20 && !crates.contains("clap"), "{crates:?}");
+    }
+}
+
+#[test]
+fn one_line_runs_the_harness_outside_the_workspace() {
+    let harness =
+        format!("[dev-dependencies]\nratebook-harness.path = {:?}", workspace().join("harness"));
+    let folder = consumer("tencent-fmu", &harness);
+    write(folder.path().join("src/lib.rs"), "");
+    let line = "ratebook_harness::tests!(ratebook_tencent_fmu::product);";
+    write(folder.path().join("tests/harness.rs"), line);
+    assert!(succeeds(folder.path(), "INSTA_UPDATE=always cargo test").contains("4 passed"));
+    assert!(folder.path().join("snapshots/tencent-fmu/price-sheet.snap").is_file());
+}
