@@ -69,11 +69,11 @@ impl Error {
         let known: Vec<&str> = known.into_iter().collect();
         let shown: String = name.chars().take(80).collect();
         let hint = crate::suggest::nearest(&shown, &known)
-            .map_or_else(String::new, |near| format!("did you mean `{near}`? "));
+            .map_or_else(String::new, |near| format!("; did you mean `{near}`?"));
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
         Self::new(
             ErrorKind::UnknownName,
-            format!("unknown {what} {shown:?}; {hint}(known: {known})"),
+            format!("unknown {what} {shown:?}{hint} (known: {known})"),
         )
     }
 

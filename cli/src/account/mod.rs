@@ -10,10 +10,16 @@ use ratebook_core::{Account, Gift, Order, Setting, Tally};
 use toml_edit::{Document, Item, TableLike};
 
 use crate::{
-    cell::{folded, time::Clock},
+    cell::{
+        folded,
+        time::{Clock, DateOrder},
+    },
     error::{Error, Result},
     read::decode::{Decoded, not_valid},
-    usage::catalog::{Catalog, Column, Entry},
+    usage::{
+        Options,
+        catalog::{Catalog, Column, Entry},
+    },
 };
 
 const TOP_UPS: &str = "top_ups";
@@ -22,21 +28,23 @@ const LARGEST: u64 = 64 << 20;
 pub struct AccountFile {
     name: String,
     document: Document<String>,
+    date_order: Option<DateOrder>,
 }
 
 impl AccountFile {
     /// With no path, an empty account.
-    pub fn open(
-        path: Option<&Path>,
-        encoding: Option<&'static encoding_rs::Encoding>,
-    ) -> Result<Self> {
+    pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
+        let (encoding, date_order) = (options.read.encoding, options.date_order);
         let name = path.map_or("the account".into(), |path| path.display().to_string());
         let mut bytes = Vec::new();
-        let read =
-            |path| Decoded::new(File::open(path)?.take(LARGEST), encoding)?.read_to_end(&mut bytes);
-        path.map(read).transpose().map_err(|error| Error::at(&name, error))?;
-        let text = String::from_utf8(bytes)
-            .map_err(|_| Error::at(&name, not_valid(encoding_rs::UTF_8)))?;
+        if let Some(path) = path {
+            let file = File::open(path).and_then(|file| Decoded::new(file.take(LARGEST), encoding));
+            let read = file.map_err(|error| Error::at(&name, error))?.read_to_end(&mut bytes);
+            read.map_err(|error| Error::at(place(&name, &bytes, bytes.len()), error))?;
+        }
+        let text = str::from_utf8(&bytes).map_err(|error| {
+            Error::at(place(&name, &bytes, error.valid_up_to()), not_valid(encoding_rs::UTF_8))
+        })?;
         if text.len() as u64 >= LARGEST {
             return Err(Error::at(&name, "it is too large to be an account file"));
         }
@@ -44,7 +52,7 @@ impl AccountFile {
         let text = text.trim_start_matches('\u{feff}');
         let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
         match Document::parse(text.clone()) {
-            Ok(document) => Ok(Self { name, document }),
+            Ok(document) => Ok(Self { name, document, date_order }),
             Err(error) => {
                 let at = error.span().map_or(0, |span| span.start);
                 Err(Error::at(place(&name, &text, at), error.message().trim()))
@@ -71,7 +79,7 @@ impl AccountFile {
                 None => Account::new(),
             };
             for top_up in self.top_ups_of(catalog, entry.product.vendor().id)? {
-                let at = top_up.required("at", |text| clock(entry).parse(text))?;
+                let at = top_up.required("at", |text| self.clock(entry).parse(text))?;
                 account = account.top_up(at, top_up.required("amount", entries::amount)?);
             }
             Tally::new(&entry.product, account).map_err(|error| self.locate(catalog, error))
@@ -103,6 +111,15 @@ impl AccountFile {
             Some(entries.get(index)?.fault(error.field().unwrap_or(""), error.reason()))
         };
         place().unwrap_or_else(|| error.clone().into())
+    }
+
+    /// As a failed copy or save leaves it.
+    pub fn is_empty(&self) -> bool {
+        self.document.is_empty()
+    }
+
+    fn clock(&self, entry: &Entry) -> Clock {
+        Clock { order: self.date_order, ..entry.product.vendor().zone.into() }
     }
 
     fn root(&self) -> Entries<'_> {
@@ -146,27 +163,25 @@ impl AccountFile {
     }
 }
 
-fn place(name: &str, text: &str, at: usize) -> String {
-    format!("{name}, line {}", text.bytes().take(at).filter(|byte| *byte == b'\n').count() + 1)
-}
-
-fn clock(entry: &Entry) -> Clock {
-    entry.product.vendor().zone.into()
+fn place(name: &str, text: impl AsRef<[u8]>, at: usize) -> String {
+    let breaks = text.as_ref().iter().take(at).filter(|byte| **byte == b'\n');
+    format!("{name}, line {}", breaks.count() + 1)
 }
 
 fn account(table: &Entries<'_>, entry: &Entry) -> Result<Account> {
     let settings = entry.product.settings();
     let keys = ["opened", "packs", "gifts"].into_iter().chain(settings.iter().map(|s| s.name.id));
     table.allow(&keys.collect::<Vec<_>>())?;
-    let time = |text: &str| clock(entry).parse(text);
+    let clock = table.file.clock(entry);
+    let time = |text: &str| clock.parse(text);
     let api = |text: &str| {
         entry.apis.find(text).map(|at| entry.product.apis()[at].id).map_err(|e| e.to_string())
     };
     let mut account =
         table.optional("opened", time)?.into_iter().fold(Account::new(), Account::opened);
     for setting in settings {
-        let value = table
-            .optional(setting.name.id, |text| Column::new(setting).typed(text, &clock(entry)))?;
+        let value =
+            table.optional(setting.name.id, |text| Column::new(setting).typed(text, &clock))?;
         account =
             value.into_iter().fold(account, |a, value| a.set(Setting::new(setting.name.id, value)));
     }

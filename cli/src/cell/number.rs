@@ -79,9 +79,10 @@ fn read(
         ));
     }
     let [with_point, with_comma] = ['.', ','].map(|mark| reading(&plain, mark).filter(&fits));
-    if mark != Mark::Json && plain.contains('E') && with_point.or(with_comma).is_some() {
+    let may_be_rounded = mark != Mark::Json && plain.contains('E') && !plain.contains("E-");
+    if may_be_rounded && with_point.or(with_comma).is_some() {
         return Err(format!(
-            "{} was rounded by a spreadsheet; save the column as a number",
+            "{} may have been rounded by a spreadsheet; save the column as a number",
             found()
         ));
     }
@@ -202,6 +203,7 @@ mod tests {
         assert_eq!(decimal("1.250", Mark::LikelyPoint), Ok(Decimal::new(125, 2)));
         assert!(decimal("1,250", Mark::LikelyPoint).is_err());
         assert!(decimal("1,2", Mark::Point).unwrap_err().contains("--decimal comma"));
+        assert_eq!(amount("6E-06", Mark::Point), Ok(Decimal::new(6, 6)));
         assert_eq!(amount("-¥1,234.50", Mark::Point), Ok(Decimal::new(-12345, 1)));
     }
 }

@@ -186,7 +186,8 @@ impl Clock {
 /// Why a text that looks like a time is refused; `None` if it does not look like one.
 type Doubt = Option<&'static str>;
 
-const DAY_OR_MONTH: &str = "has two readings; give `--date-order dmy` or `--date-order mdy`";
+const DAY_OR_MONTH: &str =
+    "has two readings; write the year first, or give `--date-order dmy` or `--date-order mdy`";
 
 /// Checks eight bytes against a pattern whose zeros stand for digits, all at once. Gives the
 /// two-digit number that starts at each byte.

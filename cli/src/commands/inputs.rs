@@ -19,15 +19,18 @@ pub struct Inputs<'c> {
     pub tallies: Vec<Tally>,
     pub input: Input,
     currency: Option<String>,
+    is_account_empty: bool,
 }
 
 impl<'c> Inputs<'c> {
     /// Reads the account; the tallies are still empty.
     pub fn open(catalog: &'c Catalog, sources: &Sources) -> Result<Self> {
         let options = sources.reading.options(catalog)?;
-        let account = AccountFile::open(sources.account.as_deref(), options.read.encoding)?;
+        let account = AccountFile::open(sources.account.as_deref(), &options)?;
         let (tallies, currency) = (account.tallies(catalog)?, sources.currency.clone());
-        Ok(Self { catalog, account, options, tallies, input: Input::default(), currency })
+        let is_account_empty = sources.account.is_some() && account.is_empty();
+        let input = Input::default();
+        Ok(Self { catalog, account, options, tallies, input, currency, is_account_empty })
     }
 
     pub fn read(&mut self, usage: &[PathBuf]) -> Result<()> {
@@ -74,6 +77,8 @@ impl<'c> Inputs<'c> {
 
     /// Puts the warnings about the input first.
     pub fn warn(&self, notes: &mut Vec<Note>) {
-        notes.splice(0..0, self.input.warnings.iter().cloned());
+        let empty = Note::new(NoteKind::Warning, "The account file states nothing.");
+        let account = self.is_account_empty.then_some(empty);
+        notes.splice(0..0, self.input.warnings.iter().cloned().chain(account));
     }
 }

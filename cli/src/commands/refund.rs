@@ -50,9 +50,11 @@ struct Answers {
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     args.output.keep_clear_of(args.usage.iter().chain(&args.sources.account))?;
     let (mut inputs, now) = (Inputs::open(catalog, &args.sources)?, now());
+    let order = inputs.options.date_order;
     let at = |tally: &ratebook_core::Tally| {
-        let parse = |text: &String| Clock::from(tally.product().vendor().zone).parse(text);
-        args.at.as_ref().map_or(Ok(now), parse).map_err(|cause| Error::at("--at", cause))
+        let clock = Clock { order, ..tally.product().vendor().zone.into() };
+        let at = args.at.as_ref().map_or(Ok(now), |text| clock.parse(text));
+        at.map_err(|cause| Error::at("--at", cause))
     };
     for tally in &mut inputs.tallies {
         tally.split_at(at(tally)?)?;

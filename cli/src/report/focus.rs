@@ -12,7 +12,7 @@ use rust_decimal::Decimal;
 use super::csv::{inert, written};
 use crate::error::Result;
 
-const HEADER: [&str; 33] = [
+const HEADER: [&str; 34] = [
     "BilledCost",
     "EffectiveCost",
     "ListCost",
@@ -43,6 +43,7 @@ const HEADER: [&str; 33] = [
     "PublisherName",
     "ServiceName",
     "ServiceCategory",
+    "ServiceSubcategory",
     "x_Product",
     "x_Kind",
     "x_Part",
@@ -179,7 +180,7 @@ fn beside_the_log(pack: &PackStatus) -> impl Iterator<Item = (Time, Charge)> {
     })
 }
 
-fn row(product: &Product, category: &str, month: Month, charge: &Charge) -> [String; 33] {
+fn row(product: &Product, category: &str, month: Month, charge: &Charge) -> [String; 34] {
     let (vendor, zone) = (product.vendor(), product.vendor().zone);
     let utc = |at: Time| Zone::UTC.local(at).format("%Y-%m-%dT%H:%M:%SZ").to_string();
     let period = (zone.start_of(month), zone.start_of(month.next()));
@@ -247,6 +248,7 @@ fn row(product: &Product, category: &str, month: Month, charge: &Charge) -> [Str
         text(vendor.name),
         text(product.title()),
         text(category),
+        text(&format!("Other ({category})")),
         text(product.id()),
         charge.kind.clone(),
         text(charge.part.unwrap_or("")),

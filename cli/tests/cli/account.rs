@@ -49,6 +49,21 @@ fn an_amount_never_passes_through_a_float() {
 }
 
 #[test]
+fn a_date_with_two_readings_needs_the_order() {
+    let account = VAT_PACK.replace("2025-03-01", "03/04/2025");
+    with_account(&account, "", "bill").refuses(&["line 3, key `bought`", "--date-order"]);
+    assert_eq!(with_account(&account, "", "bill --date-order dmy").json(0)["from"], "2025-04");
+}
+
+#[test]
+fn an_empty_account_is_warned_of_and_a_damaged_one_refused() {
+    says(&with_account("", "", "bill").json(0)["notes"], &["account file states nothing"]);
+    let desk = Desk::new();
+    desk.put("a.toml", b"[chatopera]\n# caf\xe9 \n");
+    desk.run("bill usage.csv -a a.toml").refuses(&["a.toml, line 2", "--encoding"]);
+}
+
+#[test]
 fn earlier_months_still_drain_the_packs() {
     let usage = "2025-03-02,tencent-vat-invoice,,900\n2025-04,tencent-vat-invoice,,200\n";
     let total = |months: &str| {
