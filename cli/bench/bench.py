@@ -14,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -24,7 +24,6 @@ BINARY = ROOT / "target" / "release" / "ratebook"
 RUNS = 5
 
 Bill = dict[str, Any]
-T = TypeVar("T")
 
 GATEWAY = """
 select strftime(timestamp '2025-03-01' + to_seconds(i * 2678400 // {rows}),
@@ -46,8 +45,8 @@ with calls as (
     from range({rows}) t(i))
 select strftime(start, '%Y-%m-%dT%H:%M:%S.%g+08:00') as time, 'tencent-soe' as product,
        if(chinese, 'chinese', 'english') as api, 'paragraph' as mode,
-       repeat(if(chinese, '2025年春天，我们去杭州。', 'Well, we walked - slowly - to the old harbour. '),
-              sentences) as text,
+       repeat(if(chinese, '2025年春天，我们去杭州。',
+                 'Well, we walked - slowly - to the old harbour. '), sentences) as text,
        strftime(start + to_milliseconds((500 + hash(i, 3) % 6000)::int),
                 '%Y-%m-%dT%H:%M:%S.%g+08:00') as "end"
 from calls
@@ -86,17 +85,10 @@ def require(holds: bool, what: str) -> None:
         sys.exit(f"error: {what}")
 
 
-def best_of(work: Callable[[], T], runs: int = RUNS) -> tuple[float, T]:
-    timed = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        result = work()
-        timed.append(time.perf_counter() - start)
-    return min(timed), result
-
-
 def ratebook(*arguments: str | Path) -> Bill:
-    done = subprocess.run([BINARY, *arguments, "--format", "json"], stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        [BINARY, *arguments, "--format", "json"], stdout=subprocess.PIPE, check=True
+    )
     result: Bill = json.loads(done.stdout)
     return result
 
@@ -118,16 +110,26 @@ def write(query: str, file: Path) -> Path:
     return file
 
 
-def report(work: str, ours: float, peers: dict[str, float], target: str) -> None:
-    times = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in peers.items())
-    print(f"{work}: ratebook {ours:.2f} s, {times}: {min(peers.values()) / ours:.1f}x (target {target})")
+def race(title: str, target: str, runners: dict[str, Callable[[], object]]) -> None:
+    """They take turns, so that a slow spell of the machine hits all of them."""
+    best = dict.fromkeys(runners, float("inf"))
+    for _ in range(RUNS):
+        results = set()
+        for name, run in runners.items():
+            start = time.perf_counter()
+            results.add(run())
+            best[name] = min(best[name], time.perf_counter() - start)
+        require(len(results) == 1, f"{title}: the totals differ: {results}")
+    times = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in best.items())
+    ours = best.pop("ratebook")
+    print(f"{title}: {times}: {min(best.values()) / ours:.1f}x (target {target})")
 
 
 def gateway(file: Path, target: str) -> Bill:
     def with_duckdb() -> int:
         query = f"""select date_trunc('hour', time::timestamptz), region, count(*),
                     sum(request_bytes), sum(response_bytes) as sent from '{file}' group by all"""
-        return int(duckdb.sql(f"select sum(sent) from ({query})").fetchall()[0][0])
+        return int(duckdb.execute(f"select sum(sent) from ({query})").fetchall()[0][0])
 
     def with_polars() -> int:
         scan = pl.scan_csv(file) if file.suffix == ".csv" else pl.scan_ndjson(file)
@@ -136,12 +138,23 @@ def gateway(file: Path, target: str) -> Bill:
         sums = groups.agg(pl.len(), pl.sum("request_bytes"), pl.sum("response_bytes"))
         return int(sums.collect(engine="streaming")["response_bytes"].sum())
 
-    ours, bill = best_of(lambda: ratebook("bill", file))
-    peers = {"DuckDB": best_of(with_duckdb), "Polars": best_of(with_polars)}
-    require(all(sent == units(bill, "response-traffic") for _, sent in peers.values()), "totals differ")
-    work = f"{file.suffix[1:]}, {file.stat().st_size / 1e6:.0f} MB"
-    report(work, ours, {name: seconds for name, (seconds, _) in peers.items()}, target)
-    return bill
+    def with_ratebook() -> int:
+        return units(ratebook("bill", file), "response-traffic")
+
+    title = f"{file.suffix[1:]}, {file.stat().st_size / 1e6:.0f} MB"
+    race(title, target, {"ratebook": with_ratebook, "DuckDB": with_duckdb, "Polars": with_polars})
+    return ratebook("bill", file)
+
+
+def oral(file: Path, rows: int) -> None:
+    def with_duckdb() -> tuple[int, ...]:
+        return tuple(duckdb.execute(COUNT_ORAL.format(file=file)).fetchall()[0])
+
+    def with_ratebook() -> tuple[int, ...]:
+        bill = ratebook("bill", file)
+        return units(bill, "english", "chinese"), units(bill, "concurrency")
+
+    race(f"oral evaluation, {rows} rows", "1x", {"ratebook": with_ratebook, "DuckDB": with_duckdb})
 
 
 def reading(folder: Path, rows: int) -> None:
@@ -152,11 +165,15 @@ def reading(folder: Path, rows: int) -> None:
     require(grouped["statements"] == bill["statements"], "the grouped rows bill otherwise")
     print(f"grouped by DuckDB into {grouped['input']['rows']} rows: the same bill, {bill['total']}")
     base = peak_bytes(log)
-    print(f"memory: {base / 1e6:.0f} MB, and {peak_bytes(log, 10) / 1e6:.0f} MB at ten times the rows")
+    print(
+        f"memory: {base / 1e6:.0f} MB, and {peak_bytes(log, 10) / 1e6:.0f} MB at ten times the rows"
+    )
     log.unlink()
 
     lines = write(GATEWAY.format(rows=rows, more=""), folder / "gateway.jsonl")
-    require(gateway(lines, "1.5x")["statements"] == bill["statements"], "JSON Lines bills otherwise")
+    require(
+        gateway(lines, "1.5x")["statements"] == bill["statements"], "JSON Lines bills otherwise"
+    )
     lines.unlink()
 
     log = write(GATEWAY.format(rows=rows, more=", md5(i::text) as id"), folder / "ids.csv")
@@ -164,18 +181,18 @@ def reading(folder: Path, rows: int) -> None:
     log.unlink()
 
     log = write(ORAL.format(rows=rows // 5), folder / "oral.csv")
-    ours, bill = best_of(lambda: ratebook("bill", log))
-    theirs, counts = best_of(lambda: duckdb.sql(COUNT_ORAL.format(file=log)).fetchall()[0], runs=2)
-    require(counts == (units(bill, "english", "chinese"), units(bill, "concurrency")), "counts differ")
-    report(f"oral evaluation, {rows // 5} rows", ours, {"DuckDB": theirs}, "1x")
-    print(f"memory with end: {(peak_bytes(log) - base) / (rows // 5):.0f} more bytes a row (target 48)")
+    oral(log, rows // 5)
+    print(
+        f"memory with end: {(peak_bytes(log) - base) / (rows // 5):.0f} more bytes a row (target 48)"
+    )
 
 
 def demand(file: Path, product: str, apis: list[str], months: int, scale: int, seed: int) -> Path:
     """Each month has from a tenth of `scale` to three times it."""
     rng = random.Random(seed)
     rows = [
-        f"{2026 + month // 12}-{month % 12 + 1:02}-15,{product},{api},{rng.randint(scale // 10, scale * 3)}"
+        f"{2026 + month // 12}-{month % 12 + 1:02}-15,{product},{api},"
+        f"{rng.randint(scale // 10, scale * 3)}"
         for month in range(months)
         for api in apis
     ]
@@ -202,8 +219,9 @@ def planning(folder: Path) -> None:
             timed.sort()
             proven, (slowest, scale, _) = sum(case[2] for case in timed), timed[-1]
             print(
-                f"plan, {months} months of {product}: {proven} of {len(timed)} proven, median "
-                f"{timed[len(timed) // 2][0]:.2f} s, slowest {slowest:.2f} s at {scale:,} (target {target} s)"
+                f"plan, {months} months of {product}: {proven} of {len(timed)} proven, "
+                f"median {timed[len(timed) // 2][0]:.2f} s, "
+                f"slowest {slowest:.2f} s at {scale:,} (target {target} s)"
             )
 
 
@@ -212,7 +230,9 @@ def main() -> None:
     parser.add_argument("part", nargs="?", choices=["read", "plan"], help="run only this part")
     parser.add_argument("--rows", type=int, default=10_000_000, help="gateway rows to generate")
     arguments = parser.parse_args()
-    subprocess.run(["cargo", "build", "--quiet", "--release", "-p", "ratebook"], cwd=ROOT, check=True)
+    subprocess.run(
+        ["cargo", "build", "--quiet", "--release", "-p", "ratebook"], cwd=ROOT, check=True
+    )
     print(f"{os.cpu_count()} cores, DuckDB {duckdb.__version__}, Polars {pl.__version__}")
     with tempfile.TemporaryDirectory() as folder:
         if arguments.part != "plan":

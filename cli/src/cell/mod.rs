@@ -4,6 +4,7 @@
 //! a general one for the rest.
 
 pub mod number;
+pub mod raw;
 pub mod time;
 
 use std::borrow::Cow;

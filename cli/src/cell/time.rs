@@ -40,6 +40,33 @@ impl From<Zone> for Clock {
     }
 }
 
+/// A minute as written, and its seconds since 1970 on the same clock.
+pub struct Minute {
+    text: [u8; 16],
+    local_seconds: i64,
+}
+
+impl Default for Minute {
+    fn default() -> Self {
+        Self { text: *b"1970-01-01T00:00", local_seconds: 0 }
+    }
+}
+
+impl Minute {
+    #[inline]
+    fn read(text: &[u8; 16]) -> Option<Self> {
+        let (date, clock) =
+            (u64::from_le_bytes(*text.first_chunk()?), u64::from_le_bytes(*text.last_chunk()?));
+        let [century, _, year, _, _, month, ..] = pairs(date, b"0000-00-")?;
+        let [day, _, _, hour, _, _, minute, _] =
+            pairs(clock, if text[10] == b' ' { b"00 00:00" } else { b"00T00:00" })?;
+        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
+        let local_seconds =
+            i64::from(day.to_epoch_days()) * 86_400 + i64::from(hour * 3_600 + minute * 60);
+        (hour < 24 && minute < 60).then_some(Self { text: *text, local_seconds })
+    }
+}
+
 enum Written {
     Instant(i64),
     Local(NaiveDateTime),
@@ -49,20 +76,20 @@ impl Clock {
     /// RFC 3339 and its relatives with a space or no offset, and epoch milliseconds.
     #[inline(always)]
     pub fn clean(&self, text: &[u8]) -> Option<Time> {
+        self.clean_after(&mut Minute::default(), text)
+    }
+
+    /// The same, and quicker where `text` is in the same minute as the `last` time read.
+    #[inline(always)]
+    pub fn clean_after(&self, last: &mut Minute, text: &[u8]) -> Option<Time> {
         let Some((head, &[b':', s1, s2, ref rest @ ..])) = text.split_first_chunk::<16>() else {
             let millis = super::number::clean_count(text).filter(|_| text.len() == 13)?;
             return Some(Time::from_unix_millis(millis.cast_signed()));
         };
-        let (date, clock) =
-            (u64::from_le_bytes(*head.first_chunk()?), u64::from_le_bytes(*head.last_chunk()?));
-        let [century, _, year, _, _, month, ..] = pairs(date, b"0000-00-")?;
-        let [day, _, _, hour, _, _, minute, _] =
-            pairs(clock, if head[10] == b' ' { b"00 00:00" } else { b"00T00:00" })?;
-        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
-        let (second, mut rest) = (two(s1, s2)?, rest);
-        if hour > 23 || minute > 59 || second > 59 {
-            return None;
+        if *head != last.text {
+            *last = Minute::read(head)?;
         }
+        let (second, mut rest) = (two(s1, s2).filter(|second| *second < 60)?, rest);
         let mut millis = 0;
         if let [b'.', fraction @ ..] = rest {
             let length = fraction.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -79,8 +106,7 @@ impl Clock {
             }
             _ => return None,
         };
-        let seconds = i64::from(day.to_epoch_days()) * 86_400
-            + i64::from(hour * 3_600 + minute * 60 + second);
+        let seconds = last.local_seconds + i64::from(second);
         Some(Time::from_unix_millis((seconds - east) * 1_000 + i64::from(millis)))
     }
 

@@ -58,77 +58,90 @@ const UNCLOSED: &str = "a quote is never closed; if quotes are plain text here, 
 const AFTER_QUOTE: &str =
     "text follows a closing quote; if quotes are plain text here, give `--no-quotes`";
 
+/// Finds delimiters, quotes and line breaks, 64 bytes at a time.
+#[derive(Clone, Copy)]
+struct Marks<'a> {
+    bytes: &'a [u8],
+    delimiter: u8x16,
+    quote: u8x16,
+    /// A bit for each mark not yet passed in the 64 bytes from `block`.
+    bits: u64,
+    block: usize,
+}
+
+impl Marks<'_> {
+    #[inline(always)]
+    fn start_at(&mut self, block: usize) {
+        let rest = self.bytes.get(block..).unwrap_or_default();
+        let bytes = rest.first_chunk::<64>().copied().unwrap_or_else(|| padded(rest));
+        let [cr, lf] = [b'\r', b'\n'].map(u8x16::splat);
+        (self.block, self.bits) = (block, 0);
+        for (index, lane) in bytes.as_chunks::<16>().0.iter().enumerate() {
+            let is = |mark| u8x16::from_array(*lane).simd_eq(mark);
+            let found = is(self.delimiter) | is(self.quote) | is(cr) | is(lf);
+            self.bits |= u64::from(found.to_bitmask()) << (index * 16);
+        }
+    }
+
+    /// The next mark and its place; the end of the text counts as a line break.
+    #[inline(always)]
+    fn next(&mut self) -> (usize, u8) {
+        while self.bits == 0 {
+            if self.block + 64 >= self.bytes.len() {
+                return (self.bytes.len(), b'\n');
+            }
+            self.start_at(self.block + 64);
+        }
+        let at = self.block + self.bits.trailing_zeros() as usize;
+        self.bits &= self.bits - 1;
+        (at, self.bytes[at])
+    }
+}
+
+#[cold]
+fn padded(rest: &[u8]) -> [u8; 64] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
+}
+
 pub struct Records<'a> {
     text: &'a str,
     dialect: Dialect,
     /// Where the next record starts.
     pub position: usize,
-    /// A bit for each delimiter, quote and line break not yet passed in the 64 bytes from `block`.
-    block: usize,
-    marks: u64,
+    marks: Marks<'a>,
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Self {
-        let mut records = Self { text, dialect, position: 0, block: 0, marks: 0 };
-        records.mark_from(0);
-        records
-    }
-
-    #[inline]
-    fn mark_from(&mut self, block: usize) {
-        let rest = self.text.as_bytes().get(block..).unwrap_or_default();
-        let mut padded = [0; 64];
-        let bytes = rest.first_chunk::<64>().unwrap_or_else(|| {
-            padded[..rest.len()].copy_from_slice(rest);
-            &padded
-        });
-        let quote = if self.dialect.quotes { b'"' } else { b'\n' };
-        let [delimiter, quote, cr, lf] =
-            [self.dialect.delimiter, quote, b'\r', b'\n'].map(u8x16::splat);
-        (self.block, self.marks) = (block, 0);
-        for (index, lane) in bytes.as_chunks::<16>().0.iter().enumerate() {
-            let lane = u8x16::from_array(*lane);
-            let found =
-                lane.simd_eq(delimiter) | lane.simd_eq(quote) | lane.simd_eq(cr) | lane.simd_eq(lf);
-            self.marks |= u64::from(found.to_bitmask()) << (index * 16);
-        }
-    }
-
-    /// The next delimiter, quote or line break; the end of the text counts as a line break.
-    #[inline(always)]
-    fn next_mark(&mut self) -> (usize, u8) {
-        while self.marks == 0 {
-            if self.block + 64 >= self.text.len() {
-                return (self.text.len(), b'\n');
-            }
-            self.mark_from(self.block + 64);
-        }
-        let at = self.block + self.marks.trailing_zeros() as usize;
-        self.marks &= self.marks - 1;
-        (at, self.text.as_bytes()[at])
+        let quote = if dialect.quotes { b'"' } else { b'\n' };
+        let [delimiter, quote] = [dialect.delimiter, quote].map(u8x16::splat);
+        let mut marks = Marks { bytes: text.as_bytes(), delimiter, quote, bits: 0, block: 0 };
+        marks.start_at(0);
+        Self { text, dialect, position: 0, marks }
     }
 
     /// Reads the next record if it has no quote and one cell fewer than `starts` has places. Gives
     /// where each cell starts, and last where one more would. Otherwise it reads nothing.
-    #[inline]
+    #[inline(always)]
     pub fn read_plain(&mut self, starts: &mut [usize]) -> bool {
-        let (bytes, start) = (self.text.as_bytes(), self.position);
         let [first, inner @ .., last] = starts else { return false };
-        let mut is_plain = true;
+        // A copy stays in registers, and leaves nothing to undo.
+        let mut marks = self.marks;
         for next in inner {
-            let (end, byte) = self.next_mark();
+            let (end, byte) = marks.next();
+            if byte != self.dialect.delimiter {
+                return false;
+            }
             *next = end + 1;
-            is_plain &= byte == self.dialect.delimiter;
         }
-        let (end, byte) = self.next_mark();
-        if !is_plain || !matches!(byte, b'\n' | b'\r') || end == bytes.len() {
-            self.mark_from(start);
+        let (end, byte) = marks.next();
+        if !matches!(byte, b'\n' | b'\r') || end == marks.bytes.len() {
             return false;
         }
-        let is_crlf = byte == b'\r' && bytes.get(end + 1) == Some(&b'\n');
-        (*first, *last) = (start, end + 1);
-        self.position = if is_crlf { self.next_mark().0 + 1 } else { end + 1 };
+        let is_crlf = byte == b'\r' && marks.bytes.get(end + 1) == Some(&b'\n');
+        (*first, *last) = (self.position, end + 1);
+        self.position = if is_crlf { marks.next().0 + 1 } else { end + 1 };
+        (self.marks.bits, self.marks.block) = (marks.bits, marks.block);
         true
     }
 
@@ -141,7 +154,7 @@ impl<'a> Records<'a> {
         cells.clear();
         let (mut start, mut outcome) = (self.position, Ok(()));
         loop {
-            let (mut end, mut byte) = self.next_mark();
+            let (mut end, mut byte) = self.marks.next();
             if byte == b'"' {
                 (end, byte) = self.read_with_quote(start, end, cells, &mut outcome);
             } else {
@@ -150,7 +163,7 @@ impl<'a> Records<'a> {
             start = end + 1;
             if byte != self.dialect.delimiter {
                 if byte == b'\r' && self.text.as_bytes().get(start) == Some(&b'\n') {
-                    start = self.next_mark().0 + 1;
+                    start = self.marks.next().0 + 1;
                 }
                 self.position = start.min(self.text.len());
                 return Some(outcome);
@@ -170,10 +183,10 @@ impl<'a> Records<'a> {
         let closing =
             self.dialect.opens_field(bytes, quote).then(|| closing_quote(bytes, quote + 1));
         if let Some(closing) = closing {
-            self.mark_from(closing.map_or(text.len(), |closing| closing + 1));
+            self.marks.start_at(closing.map_or(text.len(), |closing| closing + 1));
         }
         let (end, byte) = loop {
-            match self.next_mark() {
+            match self.marks.next() {
                 (_, b'"') => {}
                 mark => break mark,
             }

@@ -1,6 +1,6 @@
 //! What a reader hands its rows to. Every format comes down to a header and rows of text cells.
 
-use crate::cell::{Cells, number::Mark};
+use crate::cell::{Cells, number::Mark, raw::RawRow};
 
 /// Takes the rows of a table. Each thread has one of its own.
 pub trait Sink: Send {
@@ -21,7 +21,7 @@ pub trait Sink: Send {
     /// Takes a row from its raw cells if that is quick, and says whether it did. Readers call this
     /// before [`row`](Self::row).
     #[inline]
-    fn quick_row<'a>(&mut self, _: &Self::Layout, _cell: impl Fn(usize) -> &'a [u8]) -> bool {
+    fn quick_row(&mut self, _: &Self::Layout, _: &(impl RawRow + ?Sized)) -> bool {
         false
     }
 
@@ -30,11 +30,7 @@ pub trait Sink: Send {
 
     #[inline]
     fn take(&mut self, layout: &Self::Layout, cells: &Cells<'_>) -> Result<(), Fault> {
-        if self.quick_row(layout, |at| cells[at].as_bytes()) {
-            Ok(())
-        } else {
-            self.row(layout, cells)
-        }
+        if self.quick_row(layout, cells) { Ok(()) } else { self.row(layout, cells) }
     }
 }
 

@@ -75,6 +75,33 @@ impl<S: Sink> Table<S> {
             _ if is_blank(cells) => return,
             _ => self.feed_uneven(sink, cells, is_whole, outcome),
         };
+        self.count(sink, cells, result, place, outcome);
+    }
+
+    /// Takes a row of the header's width that [`Sink::quick_row`] has just declined.
+    #[inline]
+    pub fn feed_declined(
+        &self,
+        sink: &mut S,
+        cells: &Cells<'_>,
+        place: usize,
+        outcome: &mut Outcome,
+    ) {
+        if !is_blank(cells) {
+            let result = sink.row(&self.layout, cells);
+            self.count(sink, cells, result, place, outcome);
+        }
+    }
+
+    #[inline]
+    fn count(
+        &self,
+        sink: &S,
+        cells: &Cells<'_>,
+        result: Result<(), Fault>,
+        place: usize,
+        outcome: &mut Outcome,
+    ) {
         match result {
             Ok(()) => outcome.rows += 1,
             Err(fault) => {

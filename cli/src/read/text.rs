@@ -23,7 +23,7 @@ use super::{
     sniff::sniff,
     table::Table,
 };
-use crate::cell::number::Mark;
+use crate::cell::{number::Mark, raw::PlainRow};
 
 /// Reads all of `source`, adding to `remarks`. Faults are placed by line.
 pub fn read<S: Sink>(
@@ -154,21 +154,20 @@ fn delimited<S: Sink>(
     let mut patience = 8_u32;
     loop {
         let start = records.position;
-        let result = if patience > 0 && records.read_plain(&mut starts) {
+        if patience > 0 && records.read_plain(&mut starts) {
             patience = 8;
-            if sink.quick_row(&table.layout, |at| &text.as_bytes()[starts[at]..starts[at + 1] - 1])
+            if sink.quick_row(&table.layout, &PlainRow { buffer: text.as_bytes(), starts: &starts })
             {
                 outcome.rows += 1;
-                continue;
+            } else {
+                cells.clear();
+                cells.extend(starts.windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()));
+                table.feed_declined(sink, &cells, start, outcome);
             }
-            cells.clear();
-            cells.extend(starts.windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()));
-            Ok(())
-        } else {
-            patience = patience.saturating_sub(1);
-            let Some(result) = records.read(&mut cells) else { return };
-            result
-        };
+            continue;
+        }
+        patience = patience.saturating_sub(1);
+        let Some(result) = records.read(&mut cells) else { return };
         match result {
             Ok(()) => table.feed(
                 sink,

@@ -4,13 +4,14 @@
 //! such as bytes. The first row of a kind is parsed and counted in full. Later ones are recognised
 //! by their raw bytes and summed for each stretch of time, within which the order cannot matter.
 
-use std::ops::Range;
+use std::{hash::Hasher, ops::Range};
 
+use foldhash::{SharedSeed, fast::FoldHasher};
 use hashbrown::HashTable;
 use ratebook_core::{Result, Tally, Time, Value};
 
 use super::{Context, layout::Layout};
-use crate::cell::number::clean_count;
+use crate::cell::{raw::RawRow, time::Minute};
 
 /// Quantities beyond this many count as part of a row's kind.
 pub const MOST_QUANTITIES: usize = 3;
@@ -28,7 +29,8 @@ pub struct Roles {
     pub time: usize,
     pub calls: Option<usize>,
     pub quantities: Vec<usize>,
-    pub key: Vec<usize>,
+    /// The cells that make a row's kind, as runs of neighbours.
+    pub key: Vec<Range<usize>>,
     /// Ids, texts and the like: a row that fills one is a kind of its own.
     pub unique: Vec<usize>,
 }
@@ -52,78 +54,100 @@ struct Sum {
     quantities: [u64; MOST_QUANTITIES],
 }
 
+/// What tells one kind of row from another.
+struct Key {
+    hash: u64,
+    /// The file, and for each quantity whether it is absent, zero or more: notes tell those apart.
+    shape: u64,
+    cells: Box<[u8]>,
+}
+
 #[derive(Default)]
 pub struct Groups {
-    by_key: HashTable<(u64, Box<[u64]>, usize)>,
+    by_key: HashTable<(Key, usize)>,
     kinds: Vec<Kind>,
     sums: Vec<Sum>,
-    /// The key of the last row, and its hash if the row was of no known kind.
-    key: Vec<u64>,
-    unknown: Option<u64>,
+    scratch: Vec<u8>,
+    minute: Minute,
+    /// The last row's key, if the row was clean but of no known kind.
+    unknown: Option<Key>,
     /// A sum that its tally refused.
     failure: Option<ratebook_core::Error>,
 }
 
-/// Adds a cell to a key, so that different cells never give the same words.
-#[inline]
-fn push_words(key: &mut Vec<u64>, cell: &[u8]) {
-    let length = cell.len() as u64;
-    if let Some(last) = cell.last_chunk::<8>() {
-        key.push(length);
-        cell.as_chunks::<8>().0.iter().for_each(|word| key.push(u64::from_le_bytes(*word)));
-        key.push(u64::from_le_bytes(*last));
-    } else if let Some((first, last)) = cell.first_chunk::<4>().zip(cell.last_chunk::<4>()) {
-        let rest = u64::from(u32::from_le_bytes(*last)) << (8 * (length - 4));
-        key.push(length << 56 | u64::from(u32::from_le_bytes(*first)) | rest);
-    } else {
-        key.push(cell.iter().fold(0, |word, byte| word << 8 | u64::from(*byte)) | length << 56);
+/// The cells of `runs` as one string of bytes, which different cells never share.
+#[inline(always)]
+fn key_cells<'a>(
+    row: &'a (impl RawRow + ?Sized),
+    runs: &[Range<usize>],
+    scratch: &'a mut Vec<u8>,
+) -> &'a [u8] {
+    if let [run] = runs
+        && let Some(cells) = row.joined(run)
+    {
+        return cells;
     }
+    scratch.clear();
+    let mut add = |bytes: &[u8]| {
+        scratch.extend_from_slice(bytes);
+        // UTF-8 never has this byte.
+        scratch.push(0xff);
+    };
+    for run in runs {
+        match row.joined(run) {
+            Some(cells) => add(cells),
+            None => run.clone().for_each(|at| add(row.cell(at))),
+        }
+    }
+    scratch
 }
 
 impl Groups {
     /// Adds a row if it is clean and of a known kind.
     #[inline]
-    pub fn add<'a>(
+    pub fn add(
         &mut self,
         context: &Context<'_>,
         layout: &Layout,
         tallies: &mut [Option<Tally>],
-        cell: impl Fn(usize) -> &'a [u8],
+        row: &(impl RawRow + ?Sized),
     ) -> Option<()> {
         self.unknown = None;
         let roles = layout.roles.as_ref()?;
         let may_be_total =
-            |(index, _): &(usize, String)| super::rows::is_total_label(*index, cell(*index));
-        if roles.unique.iter().any(|&at| !cell(at).is_empty())
+            |(index, _): &(usize, String)| super::rows::is_total_label(*index, row.cell(*index));
+        if roles.unique.iter().any(|&at| !row.cell(at).is_empty())
             || layout.unread.iter().any(may_be_total)
         {
             return None;
         }
-        let calls = match roles.calls.map(&cell) {
-            None | Some([]) => 1,
-            Some(calls) => clean_count(calls).filter(|calls| (1..LARGE).contains(calls))?,
+        let calls = match roles.calls.filter(|&at| !row.cell(at).is_empty()) {
+            Some(at) => row.count(at).filter(|calls| (1..LARGE).contains(calls))?,
+            None => 1,
         };
-        // Whether a quantity is absent, zero or more is part of the kind: a bill's notes tell them apart.
-        let (mut quantities, mut presence) = ([0; MOST_QUANTITIES], roles.serial);
-        for (quantity, &at) in quantities.iter_mut().zip(&roles.quantities) {
-            presence <<= 2;
-            if let text @ [_, ..] = cell(at) {
-                *quantity = clean_count(text).filter(|each| *each < LARGE)? * calls;
-                presence += 1 + u64::from(*quantity > 0);
+        let (mut quantities, mut shape) =
+            ([0; MOST_QUANTITIES], roles.serial << (2 * MOST_QUANTITIES));
+        for (index, (quantity, &at)) in quantities.iter_mut().zip(&roles.quantities).enumerate() {
+            match row.count(at) {
+                Some(each @ ..LARGE) => {
+                    *quantity = each * calls;
+                    shape |= (1 + u64::from(each > 0)) << (2 * index);
+                }
+                None if row.cell(at).is_empty() => {}
+                _ => return None,
             }
         }
-        self.key.clear();
-        self.key.extend([roles.serial, presence]);
-        roles.key.iter().for_each(|&at| push_words(&mut self.key, cell(at)));
-        let hash = self.key.iter().fold(0_u64, |hash, word| hash.rotate_left(11) ^ word);
-        let hash = u128::from(hash) * 0x9e37_79b9_7f4a_7c15;
-        let hash = hash as u64 ^ (hash >> 64) as u64;
-        let Some(&(_, _, kind)) = self.by_key.find(hash, |known| *known.1 == *self.key) else {
-            self.unknown = Some(hash);
+        let cells = key_cells(row, &roles.key, &mut self.scratch);
+        let mut hasher = FoldHasher::with_seed(shape, SharedSeed::global_fixed());
+        hasher.write(cells);
+        let hash = hasher.finish();
+        let is_same = |(key, _): &(Key, usize)| key.shape == shape && *key.cells == *cells;
+        let Some(&(_, kind)) = self.by_key.find(hash, is_same) else {
+            self.unknown = Some(Key { hash, shape, cells: cells.into() });
             return None;
         };
         let product = self.kinds[kind].product;
-        let time = context.clocks[product].clean(cell(roles.time))?;
+        let time = context.clocks[product].clean_after(&mut self.minute, row.cell(roles.time))?;
         let slot = ((time.unix_millis().cast_unsigned() / 3_600_000) as usize)
             .wrapping_mul(41)
             .wrapping_add(kind)
@@ -156,7 +180,7 @@ impl Groups {
 
     /// Remembers that row's kind, once its product's tally has taken it.
     pub fn learn(&mut self, kind: Kind, tallies: &mut [Option<Tally>]) {
-        let Some(hash) = self.unknown.take() else { return };
+        let Some(key) = self.unknown.take() else { return };
         if self.kinds.len() == MOST_KINDS || self.sums.is_empty() {
             (0..self.sums.len()).for_each(|slot| self.flush(slot, tallies));
             let never = Time::from_unix_millis(0);
@@ -172,8 +196,7 @@ impl Groups {
             self.kinds.clear();
             self.by_key.clear();
         }
-        self.by_key
-            .insert_unique(hash, (hash, self.key[..].into(), self.kinds.len()), |known| known.0);
+        self.by_key.insert_unique(key.hash, (key, self.kinds.len()), |known| known.0.hash);
         self.kinds.push(kind);
     }
 

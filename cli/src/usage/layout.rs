@@ -70,10 +70,11 @@ impl Layout {
             serial: SERIAL.fetch_add(1, Ordering::Relaxed),
             time: time.index?,
             calls: calls.index,
-            key: product.index.into_iter().chain(api.index).collect(),
+            key: Vec::new(),
             unique: id.index.into_iter().collect(),
             quantities: Vec::new(),
         };
+        let mut key: Vec<_> = product.index.into_iter().chain(api.index).collect();
         for (entry, sources) in catalog.entries.iter().zip(&self.products) {
             for (column, source) in sources.iter().flatten() {
                 let (field, Some(index)) = (&entry.columns[*column].field, source.index) else {
@@ -86,12 +87,15 @@ impl Layout {
                     {
                         &mut roles.quantities
                     }
-                    FieldKind::Count | FieldKind::Choice if !field.whole_row => &mut roles.key,
+                    FieldKind::Count | FieldKind::Choice if !field.whole_row => &mut key,
                     _ => &mut roles.unique,
                 };
                 role.extend(Some(index).filter(|index| !role.contains(index)));
             }
         }
+        key.sort_unstable();
+        let neighbours = key.chunk_by(|left, right| left + 1 == *right);
+        roles.key = neighbours.map(|run| run[0]..run[0] + run.len()).collect();
         Some(roles)
     }
 }

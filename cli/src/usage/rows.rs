@@ -13,7 +13,7 @@ use super::{
     layout::{Layout, Source},
 };
 use crate::{
-    cell::{Cells, folded, labels_total, means_absent, number, number::Mark, trimmed},
+    cell::{Cells, folded, labels_total, means_absent, number, number::Mark, raw::RawRow, trimmed},
     error::quoted,
     read::{Fault, Sink},
 };
@@ -197,8 +197,8 @@ impl Sink for UsageSink<'_> {
     }
 
     #[inline]
-    fn quick_row<'a>(&mut self, layout: &Layout, cell: impl Fn(usize) -> &'a [u8]) -> bool {
-        self.groups.add(self.context, layout, &mut self.tallies, cell).is_some()
+    fn quick_row(&mut self, layout: &Layout, row: &(impl RawRow + ?Sized)) -> bool {
+        self.groups.add(self.context, layout, &mut self.tallies, row).is_some()
     }
 
     fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {

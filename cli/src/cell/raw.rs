@@ -1,0 +1,73 @@
+//! A row before any of its cells is cleaned up, for the short path through a large log.
+
+use std::ops::Range;
+
+use super::{Cells, number};
+
+pub trait RawRow {
+    fn cell(&self, at: usize) -> &[u8];
+
+    /// The cell as a count, if it is a clean one.
+    #[inline]
+    fn count(&self, at: usize) -> Option<u64> {
+        number::clean_count(self.cell(at))
+    }
+
+    /// Neighbouring cells with their delimiters, if they lie that way in memory.
+    #[inline]
+    fn joined(&self, _cells: &Range<usize>) -> Option<&[u8]> {
+        None
+    }
+}
+
+impl RawRow for Cells<'_> {
+    #[inline]
+    fn cell(&self, at: usize) -> &[u8] {
+        self[at].as_bytes()
+    }
+}
+
+/// A delimited row with no quotes, where it lies in the read buffer.
+pub struct PlainRow<'a> {
+    pub buffer: &'a [u8],
+    /// Where each cell starts, and last where one more would.
+    pub starts: &'a [usize],
+}
+
+impl RawRow for PlainRow<'_> {
+    #[inline(always)]
+    fn cell(&self, at: usize) -> &[u8] {
+        &self.buffer[self.starts[at]..self.starts[at + 1] - 1]
+    }
+
+    #[inline(always)]
+    fn count(&self, at: usize) -> Option<u64> {
+        let (start, end) = (self.starts[at], self.starts[at + 1] - 1);
+        match (self.buffer[..end].last_chunk(), end - start) {
+            (Some(word), length @ 1..=8) => number::clean_count_ending(word, length),
+            _ => number::clean_count(self.cell(at)),
+        }
+    }
+
+    #[inline(always)]
+    fn joined(&self, cells: &Range<usize>) -> Option<&[u8]> {
+        self.buffer.get(self.starts[cells.start]..self.starts[cells.end] - 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_reads_the_same_from_its_word_as_from_its_cell() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let byte = |_| if rng.u8(..12) == 0 { rng.u8(..) } else { rng.u8(b'0'..=b'9') };
+            let buffer = [(); 12].map(byte);
+            let (end, length) = (rng.usize(7..=12), rng.usize(..=9));
+            let row = PlainRow { buffer: &buffer, starts: &[end.saturating_sub(length), end + 1] };
+            assert_eq!(row.count(0), number::clean_count(row.cell(0)), "{:?}", row.cell(0));
+        }
+    }
+}
