@@ -40,7 +40,8 @@ impl Name {
     }
 }
 
-/// Declares enums that implement [`Id`], `AsRef<str>` and `Display`.
+/// Declares enums that implement [`Id`], `AsRef<str>`, `Display` and `FromStr`, and that compare
+/// with the ids on a bill.
 ///
 /// ```
 /// ratebook_core::ids! {
@@ -48,6 +49,8 @@ impl Name {
 ///     pub enum Api { Detect = "detect" | "检测", Compare = "compare" }
 /// }
 /// assert_eq!(Api::Detect.to_string(), "detect");
+/// assert_eq!("检测".parse(), Ok(Api::Detect));
+/// assert!("compare" == Api::Compare && "compare" != Api::Detect);
 /// ```
 #[macro_export]
 macro_rules! ids {
@@ -79,6 +82,24 @@ macro_rules! ids {
         impl ::core::convert::AsRef<str> for $name {
             fn as_ref(&self) -> &str {
                 $crate::Id::id(*self)
+            }
+        }
+
+        impl ::core::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                match text {
+                    $($id => Ok(Self::$variant),)+
+                    $($(text if text == $alias => Ok(Self::$variant),)*)+
+                    _ => Err($crate::Error::unknown(stringify!($name), text, [$($id),+])),
+                }
+            }
+        }
+
+        impl ::core::cmp::PartialEq<$name> for &str {
+            fn eq(&self, other: &$name) -> bool {
+                *self == $crate::Id::id(*other)
             }
         }
 

@@ -50,10 +50,14 @@ pub use time::{Month, Time, Zone};
 
 /// What the user of a product needs. Each product crate re-exports it.
 pub mod prelude {
+    pub use chrono::{DateTime, FixedOffset};
+
     pub use crate::{
-        Account, AlertKind, Bill, Call, Decimal, Error, ErrorKind, Gift, LineKind, Month, NoteKind,
-        Order, PackKind, PackState, Plan, PlanOptions, Product, Result, ServiceState, Setting,
-        Tally, TierBasis, Time, View, bill, plan,
+        Account, Alert, AlertKind, Alternative, Balance, Bill, Call, Decimal, Entry, Error,
+        ErrorKind, Gift, HourlyLine, Id, Invoice, Line, LineKind, Month, Note, NoteKind, Order,
+        PackKind, PackState, PackStatus, Plan, PlanOptions, Product, Purchase, RefundAnswer,
+        Result, ServiceChange, ServiceState, Setting, Statement, Tally, TierBasis, Time, View,
+        WhatIf, Zone, bill, plan,
     };
 }
 

@@ -3,7 +3,11 @@
 //! An instant is a plain count of milliseconds, so that a row costs no calendar arithmetic. Only
 //! the years 1970 to 2999 are billed, which keeps every sum of times far from overflow.
 
-use std::{fmt, str::FromStr};
+use std::{
+    fmt,
+    str::FromStr,
+    time::{Duration, SystemTime, UNIX_EPOCH},
+};
 
 use chrono::{
     DateTime, Datelike, FixedOffset, Months, NaiveDate, NaiveDateTime, NaiveTime, Offset, TimeZone,
@@ -18,8 +22,9 @@ pub(crate) const DAY: i64 = 24 * HOUR;
 const YEARS: std::ops::RangeInclusive<i32> = 1970..=2999;
 const YEAR_3000: i64 = 32_503_680_000 * SECOND;
 
-/// An instant, to the millisecond. Any chrono `DateTime` converts into one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// An instant, to the millisecond. A `SystemTime` or any chrono `DateTime` converts into one, and
+/// it prints as RFC 3339 in UTC.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(pub(crate) i64);
 
 impl Time {
@@ -49,6 +54,25 @@ impl Time {
 
     pub(crate) fn plus(self, millis: i64) -> Self {
         Self(self.0.saturating_add(millis))
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&Zone::UTC.local(*self).to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true))
+    }
+}
+
+impl fmt::Debug for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl From<SystemTime> for Time {
+    fn from(time: SystemTime) -> Self {
+        let millis = |span: Duration| i64::try_from(span.as_millis()).unwrap_or(i64::MAX);
+        Self(time.duration_since(UNIX_EPOCH).map_or_else(|e| -millis(e.duration()), millis))
     }
 }
 

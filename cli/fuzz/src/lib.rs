@@ -25,7 +25,7 @@ use usage::catalog::Catalog;
 /// No parser of a cell panics, and the short paths agree with the general ones.
 pub fn cells(bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };
-    for mark in [Mark::Point, Mark::Comma, Mark::Either, Mark::LikelyPoint, Mark::Json] {
+    for mark in [Mark::Point, Mark::Comma, Mark::Either, Mark::LikelyPoint, Mark::Fixed] {
         let count = number::count(text, mark).ok();
         assert!(number::clean_count(text).is_none_or(|clean| Some(clean) == count));
         let _ = (number::decimal(text, mark), number::amount(text, mark));

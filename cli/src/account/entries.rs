@@ -114,11 +114,11 @@ impl<'f> Entries<'f> {
 }
 
 pub fn count(text: &str) -> Result<u64, String> {
-    number::count(text, Mark::Point)
+    number::count(text, Mark::Fixed)
 }
 
 pub fn amount(text: &str) -> Result<Decimal, String> {
-    number::amount(text, Mark::Point)
+    number::amount(text, Mark::Fixed)
 }
 
 pub fn pack_id(text: &str) -> Result<String, String> {

@@ -15,8 +15,8 @@ pub enum Mark {
     Either,
     /// The same, except that a fraction such as 1.250 is taken as written.
     LikelyPoint,
-    /// A point, and a program wrote the number, so an exponent has lost no digits.
-    Json,
+    /// A point, as in JSON, TOML and options. No spreadsheet has rounded such a number.
+    Fixed,
 }
 
 #[inline]
@@ -93,7 +93,7 @@ fn read(
         ));
     }
     let [with_point, with_comma] = ['.', ','].map(|mark| reading(&plain, mark).filter(&fits));
-    let may_be_rounded = mark != Mark::Json && plain.contains('E') && !plain.contains("E-");
+    let may_be_rounded = mark != Mark::Fixed && plain.contains('E') && !plain.contains("E-");
     if may_be_rounded && with_point.or(with_comma).is_some() {
         return Err(format!(
             "{} may have been rounded by a spreadsheet; save the column as a number",
@@ -109,7 +109,7 @@ fn read(
         )),
         (Mark::Comma, _, Some(number))
         | (Mark::Either | Mark::LikelyPoint, None, Some(number))
-        | (Mark::Point | Mark::Json | Mark::Either | Mark::LikelyPoint, Some(number), _) => {
+        | (Mark::Point | Mark::Fixed | Mark::Either | Mark::LikelyPoint, Some(number), _) => {
             Ok(number)
         }
         (Mark::Point, None, Some(_)) => {
@@ -175,7 +175,7 @@ mod tests {
             assert_eq!(count(text, Mark::Point), Ok(11_000), "{text}");
         }
         assert_eq!(count("1亿", Mark::Point), Ok(100_000_000));
-        assert_eq!(count("1.1E4", Mark::Json), Ok(11_000));
+        assert_eq!(count("1.1E4", Mark::Fixed), Ok(11_000));
         assert_eq!(count("18446744073709551615", Mark::Point), Ok(u64::MAX));
         assert_eq!(
             ["2.5万", "3m", "25K", "1_000"].map(|t| typed_count(t).unwrap()),

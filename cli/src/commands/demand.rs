@@ -13,6 +13,9 @@ use crate::{
 /// How many of a history's last months are averaged.
 const AVERAGED_MONTHS: usize = 3;
 
+/// A month still counts as whole with this many days without rows at either end.
+const IDLE_DAYS: u32 = 3;
+
 pub fn in_option(column: &str, cause: impl std::fmt::Display) -> Error {
     Error::at(format!("option `{}`", column.replace('_', "-")), cause)
 }
@@ -38,7 +41,7 @@ pub fn call(
 /// Growth a month, in percent.
 pub fn percent(text: &str) -> Result<Decimal, String> {
     let bare = text.trim_end_matches(['%', '％']);
-    match number::amount(bare, Mark::Point) {
+    match number::amount(bare, Mark::Fixed) {
         Ok(number) if bare == text && !number.is_zero() && number.abs() < Decimal::ONE => {
             Err(format!("write {number}% or {}%", (number * Decimal::ONE_HUNDRED).normalize()))
         }
@@ -95,20 +98,24 @@ pub fn typed(
 
 /// Extends every history by `months`. Gives the first of them, and the method.
 pub fn extend(tallies: &mut [Tally], months: u16, percent: Decimal) -> Result<(Month, String)> {
-    let spans =
-        || tallies.iter().filter_map(|tally| Some((tally.product().vendor().zone, tally.span()?)));
-    let first = spans().map(|(zone, span)| zone.month_of(span.0)).min();
-    let last = spans()
-        .max_by_key(|(_, span)| span.1)
-        .map(|(zone, span)| (zone.month_of(span.1), zone.local(span.1)));
-    let (first, (last, last_row)) =
-        first.zip(last).ok_or(Error::at("--extend", "there is no history to extend"))?;
-    // A log of monthly sums has its rows at the very start of each month.
-    let is_sum = (last_row.day(), last_row.time()) == (1, chrono::NaiveTime::MIN);
+    let ends = tallies.iter().flat_map(|tally| {
+        let ends = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
+        ends.map(|at| (at, tally.product().vendor().zone))
+    });
+    let ends = ends.map(|(at, zone)| (zone.local(at), zone.month_of(at)));
+    let ((first_row, first), (last_row, last)) = (ends.clone().min().zip(ends.max()))
+        .ok_or(Error::at("--extend", "there is no history to extend"))?;
+    let are_sums = tallies.iter().all(Tally::has_only_monthly_rows);
+    let starts_late = !are_sums && first_row.day() > 1 + IDLE_DAYS;
     let is_unfinished =
-        first < last && !is_sum && last_row.day() + 3 < u32::from(last_row.num_days_in_month());
-    let whole: Vec<_> =
-        first.through(last).filter(|month| !is_unfinished || *month < last).collect();
+        !are_sums && last_row.day() + IDLE_DAYS < u32::from(last_row.num_days_in_month());
+    let is_part = |month: &Month| starts_late && *month == first || is_unfinished && *month == last;
+    let whole: Vec<_> = first.through(last).filter(|month| !is_part(month)).collect();
+    if whole.is_empty() {
+        let span = format!("{} to {}", first_row.date_naive(), last_row.date_naive());
+        let cause = format!("the log ({span}) covers no whole month; `--calls` types the demand");
+        return Err(Error::at("--extend", cause));
+    }
     let (from, to) = (whole[whole.len().saturating_sub(AVERAGED_MONTHS)], whole[whole.len() - 1]);
     for tally in tallies.iter_mut().filter(|tally| tally.span().is_some()) {
         for (month, factor) in growing(last.next(), months, percent, 1)? {
@@ -121,7 +128,9 @@ pub fn extend(tallies: &mut [Tally], months: u16, percent: Decimal) -> Result<(M
         last.next(),
         growth_in_words(percent),
     );
-    if is_unfinished {
+    if are_sums {
+        method += " The log has one time for each month, so its rows are taken as monthly sums.";
+    } else if is_unfinished {
         method += &format!(
             " The log ends early in {last}, so that month is neither averaged nor filled up."
         );

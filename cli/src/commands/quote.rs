@@ -1,7 +1,9 @@
 //! `ratebook quote`
 
 use clap::{Arg, ArgMatches, Command};
-use ratebook_core::{Account, Field, Month, Note, NoteKind, Plan, Setting, Tally, text::grouped};
+use ratebook_core::{
+    Account, Field, FieldKind, Month, Note, NoteKind, Plan, Setting, Tally, text::grouped,
+};
 
 use super::{Status, demand, now};
 use crate::{
@@ -45,7 +47,9 @@ pub struct Args {
 }
 
 fn fields(entry: &Entry) -> impl Iterator<Item = &Field> {
-    entry.product.columns().iter().chain(entry.product.settings())
+    // A quote's calls have no start of their own, so an end would mean nothing.
+    let columns = entry.product.columns().iter().filter(|column| column.kind != FieldKind::Time);
+    columns.chain(entry.product.settings())
 }
 
 /// Each column and setting of any product once, with the products that have it.

@@ -39,7 +39,7 @@ pub struct Args {
     vendor_name: Vec<(String, String)>,
 
     /// The largest difference that still counts as a match
-    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = |text: &str| number::decimal(text, Mark::Point))]
+    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = |text: &str| number::decimal(text, Mark::Fixed))]
     tolerance: Decimal,
 
     /// The first month of use to compare [default: the first on the vendor's bill]

@@ -53,11 +53,17 @@ pub struct Summary {
     pub bad_rows: Vec<String>,
     /// What was left out or taken for granted, each with its file.
     pub remarks: Vec<String>,
+    /// What makes the rows doubtful.
+    pub warnings: Vec<String>,
 }
 
 /// Gives every row of the files to one of `sinks`, of which there is one for each thread.
 pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> Result<Summary> {
     let (progress, mut summary) = (progress_bar(paths)?, Summary::default());
+    summary.warnings.extend(source::copies(paths).map(|(first, copy)| {
+        let (first, copy) = (name_of(first), name_of(copy));
+        format!("{copy} looks like a copy of {first}; rows with no id count twice.")
+    }));
     for path in paths {
         progress.set_message(printable(&name_of(path)));
         let source = source::open(path, &progress).map_err(|error| Error::at(name_of(path), error));
@@ -110,6 +116,13 @@ impl Summary {
                 let rows = counted(outcome.short, "row");
                 remarks.push(format!(
                     "{rows} with fewer cells than the header; the rest are taken as empty"
+                ));
+            }
+            if outcome.swallowing > 0 {
+                self.warnings.push(format!(
+                    "{name}: in {}, a quoted cell holds lines that look like rows, and they are not \
+                     counted. If quotes are plain text here, give `--no-quotes`.",
+                    counted(outcome.swallowing, "row")
                 ));
             }
             let known = self.outcome.faults.len();

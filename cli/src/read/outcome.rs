@@ -12,6 +12,8 @@ pub struct Outcome {
     pub totals: u64,
     /// Rows with fewer cells than their header.
     pub short: u64,
+    /// Rows with a quoted cell that holds what looks like further rows.
+    pub swallowing: u64,
     /// The first bad rows and any fatal fault, each with its place: a byte offset within a chunk,
     /// and then a line or row number.
     pub faults: Vec<(u64, Fault)>,
@@ -60,6 +62,7 @@ impl Outcome {
         self.bad += later.bad;
         self.totals += later.totals;
         self.short += later.short;
+        self.swallowing += later.swallowing;
         self.is_fatal |= later.is_fatal;
         self.reply_items += later.reply_items;
         self.reply_totals.extend(later.reply_totals);

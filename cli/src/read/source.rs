@@ -1,9 +1,10 @@
 //! Opens a file or standard input, and tells its container from its first bytes.
 
 use std::{
+    collections::BTreeMap,
     fs::File,
     io::{self, Cursor, Read},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 use flate2::read::MultiGzDecoder;
@@ -18,6 +19,24 @@ pub enum Source {
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Each file that repeats an earlier one, after that one. Only files of one size are compared, by
+/// their first MiB.
+pub fn copies(paths: &[PathBuf]) -> impl Iterator<Item = (&PathBuf, &PathBuf)> {
+    let mut by_size = BTreeMap::<u64, Vec<&PathBuf>>::new();
+    for path in paths {
+        let file = path.metadata().ok().filter(|file| file.is_file() && file.len() > 0);
+        file.into_iter().for_each(|file| by_size.entry(file.len()).or_default().push(path));
+    }
+    let mut seen = BTreeMap::new();
+    let suspects = by_size.into_iter().filter(|(_, paths)| paths.len() > 1);
+    let suspects = suspects.flat_map(|(size, paths)| paths.into_iter().map(move |p| (size, p)));
+    suspects.filter_map(move |(size, path)| {
+        let mut head = Vec::new();
+        File::open(path).ok()?.take(1 << 20).read_to_end(&mut head).ok()?;
+        Some((seen.insert((size, xxhash_rust::xxh3::xxh3_128(&head)), path)?, path))
+    })
 }
 
 pub fn open(path: &Path, progress: &ProgressBar) -> io::Result<Source> {

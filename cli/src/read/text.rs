@@ -91,7 +91,7 @@ fn work<S: Sink>(
     sink: &mut S,
 ) {
     let (mut chunk, mut feeder) =
-        (Chunk::default(), Feeder::new(options.mark.unwrap_or(Mark::Json)));
+        (Chunk::default(), Feeder::new(options.mark.unwrap_or(Mark::Fixed)));
     let mut is_enough = false;
     loop {
         let (index, filled) = {
@@ -168,6 +168,12 @@ fn delimited<S: Sink>(
         }
         patience = patience.saturating_sub(1);
         let Some(result) = records.read(&mut cells) else { return };
+        let later_lines = lines(&text[start..records.position]).skip(1);
+        let mut later_lines = later_lines.map(|(_, line)| line).filter(|line| !line.is_empty());
+        outcome.swallowing += u64::from(later_lines.any(|line| {
+            let cells: Vec<_> = line.split(char::from(dialect.delimiter)).map(Into::into).collect();
+            cells.len() >= table.width() && sink.is_data(&table.layout, &cells)
+        }));
         match result {
             Ok(()) => table.feed(
                 sink,

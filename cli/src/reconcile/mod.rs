@@ -1,6 +1,8 @@
 //! The vendor's bill against ours, by product and month of use.
 
 mod causes;
+mod orders;
+mod postpaid;
 mod vendor;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -114,7 +116,9 @@ pub fn compare(
             "the vendor's bill is in {theirs} and our prices in {ours}; they cannot be compared"
         )));
     }
-    let stated = span(theirs.rows.iter().map(|row| row.month));
+    let of_ours = theirs.rows.iter().filter(|row| row.product.is_some());
+    let stated =
+        span(of_ours.map(|row| row.month)).or(span(theirs.rows.iter().map(|row| row.month)));
     let (from, to) = stated
         .map(|(first, last)| (from.unwrap_or(first), to.unwrap_or(last)))
         .filter(|(from, to)| from <= to)

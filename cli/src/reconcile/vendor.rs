@@ -35,10 +35,11 @@ enum Column {
     Discount,
     Total,
     Currency,
+    Component,
 }
 
 /// In the order of [`Column`]: Chinese, the English sets, then the API's field.
-const HEADERS: [&[&str]; 15] = [
+const HEADERS: [&[&str]; 16] = [
     &["产品名称", "ProductName", "BusinessCodeName"],
     &["BusinessCode"],
     &["子产品名称", "SubproductName", "ProductCodeName"],
@@ -54,6 +55,7 @@ const HEADERS: [&[&str]; 15] = [
     &["折扣率", "DiscountRate", "Discount Multiplier", "Discount"],
     &["优惠后总价", "TotalCost", "Total Amount After Discount (Excluding Tax)", "RealCost"],
     &["币种", "Currency"],
+    &["组件名称", "ComponentName", "ItemCodeName"],
 ];
 
 /// Words of a transaction type or a billing mode, folded. The first that matches decides.
@@ -90,12 +92,26 @@ pub struct VendorRow {
     /// Before any discount.
     pub original: Decimal,
     pub total: Decimal,
+    pub discount_rate: Option<Decimal>,
+    pub component: Option<String>,
     /// The code, if the bill states one.
     pub currency: Option<String>,
     pub quantity: Option<Decimal>,
     /// The list price, and how many units it is for.
     pub price: Option<Decimal>,
     pub per: Decimal,
+}
+
+impl VendorRow {
+    /// Whether the total is at most the list amount, and is what any stated rate makes of it.
+    pub fn is_as_discounted(&self) -> bool {
+        let follows = |rate: Decimal| {
+            let due = self.original.checked_mul(rate);
+            due.is_some_and(|due| (due.abs() - self.total.abs()).abs() <= Decimal::new(1, 2))
+        };
+        (Decimal::ZERO..=self.original).contains(&self.total)
+            && self.discount_rate.is_none_or(follows)
+    }
 }
 
 pub struct VendorBill {
@@ -130,7 +146,7 @@ impl VendorBill {
         if rows.is_empty() {
             return Err(Error::at(files[0].display(), "the vendor's bill has no rows"));
         }
-        let (outcome, mut warnings) = (summary.outcome, Vec::new());
+        let (outcome, mut warnings) = (summary.outcome, summary.warnings);
         let stated = outcome.reply_totals.iter().fold(0, |sum, total| total.saturating_add(sum));
         if stated > 0 && stated != outcome.reply_items {
             let advice = if stated > outcome.reply_items {
@@ -162,7 +178,7 @@ struct Rows {
 
 struct Layout {
     /// For each [`Column`], its index and its header.
-    columns: [Option<(usize, String)>; 15],
+    columns: [Option<(usize, String)>; 16],
     mark: Mark,
 }
 
@@ -203,7 +219,7 @@ impl Sink for Rows {
     }
 
     fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Layout, Fault> {
-        let mut columns: [Option<(usize, String)>; 15] = Default::default();
+        let mut columns: [Option<(usize, String)>; 16] = Default::default();
         for (index, name) in header.iter().enumerate() {
             let Some(column) = column_of(name) else { continue };
             if let Some((_, other)) = columns[column].replace((index, trimmed(name).into())) {
@@ -213,13 +229,14 @@ impl Sink for Rows {
             }
         }
         let has = |column: Column| columns[column as usize].is_some();
-        for (column, other) in [
-            (Column::Product, Column::Code),
-            (Column::Started, Column::Started),
-            (Column::Total, Column::Total),
+        for any_of in [
+            &[Column::Product, Column::Code][..],
+            &[Column::Started],
+            &[Column::Total],
+            &[Column::Action, Column::ActionCode, Column::Mode],
         ] {
-            if !has(column) && !has(other) {
-                let names = HEADERS[column as usize].join(", ");
+            if !any_of.iter().copied().any(has) {
+                let names = HEADERS[any_of[0] as usize].join(", ");
                 return Err(Fault::fatal(format!(
                     "the vendor's detailed bill needs one of the columns {names}"
                 )));
@@ -303,6 +320,8 @@ impl Sink for Rows {
                 .filter(|_| !is_precision)
                 .unwrap_or(total),
             total,
+            discount_rate: amount(Column::Discount).ok().flatten(),
+            component: text(Column::Component).map(String::from),
             currency: text(Column::Currency).map(|name| match &plain(name).to_uppercase()[..] {
                 "RMB" | "人民币" | "元" => "CNY".into(),
                 code => code.into(),

@@ -64,6 +64,7 @@ pub fn bill(
     // These two have no place for notes, and a warning must not be lost.
     let warnings = bill.notes.iter().filter(|note| note.kind == NoteKind::Warning);
     warnings.for_each(|note| complain("warning", &note.to_string()));
+    input.remarks.iter().for_each(|remark| complain("note", remark));
     Ok(())
 }
 

@@ -148,7 +148,7 @@ impl Column {
             FieldKind::Count => number::typed_count(text)
                 .map(Value::Count)
                 .or_else(|cause| if means_absent(text) { Ok(Value::Absent) } else { Err(cause) }),
-            FieldKind::Decimal => number::decimal(text, Mark::Point).map(Value::Decimal),
+            FieldKind::Decimal => number::decimal(text, Mark::Fixed).map(Value::Decimal),
             FieldKind::Time => clock.parse(text).map(Value::Time),
             _ => match self.choices.find(text) {
                 Ok(index) => Ok(Value::Text(self.field.choices[index].id)),

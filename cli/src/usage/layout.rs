@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ratebook_core::FieldKind;
 
 use super::{
-    catalog::{CALLS, COMMON, Catalog, PRODUCT, TIME},
+    catalog::{API, CALLS, COMMON, Catalog, ID, PRODUCT, TIME},
     groups::{MOST_QUANTITIES, Roles},
 };
 use crate::{
@@ -101,7 +101,7 @@ impl Layout {
 }
 
 /// Headers that often count calls. Ignoring one would bill each row as a single call.
-const COUNT_LIKE: [&str; 12] = [
+const COUNT_LIKE: [&str; 15] = [
     "count",
     "count(*)",
     "countstar()",
@@ -114,10 +114,14 @@ const COUNT_LIKE: [&str; 12] = [
     "用量",
     "请求数",
     "请求次数",
+    "总次数",
+    "总调用次数",
+    "调用总量",
 ];
 
 /// Of the headers for `time`, those from here on give a day or a month, and yield to the others.
 const FIRST_COARSE_TIME: usize = 9;
+const COARSE: u8 = 2;
 
 struct Header<'h> {
     names: &'h Cells<'h>,
@@ -198,6 +202,11 @@ impl Mapping {
             Ok(sources)
         });
         let products = products.collect();
+        let is_passed_over = |&at: &usize| {
+            let is_common = COMMON.iter().copied().flatten().any(|h| folded(h) == header.keys[at]);
+            is_common && common.iter().all(|source| source.index != Some(at))
+        };
+        unread.extend((0..names.len()).filter(is_passed_over));
         // A column with no name is unread too, and may hold the label of a row of totals.
         unread.extend((0..names.len()).filter(|&index| trimmed(&names[index]).is_empty()));
         let unread =
@@ -212,8 +221,9 @@ impl Header<'_> {
     fn source(&self, headers: &[&str], unread: &[usize]) -> Result<Source, Fault> {
         let (id, spellings) = (headers[0], headers.iter().map(|h| folded(h)).collect::<Vec<_>>());
         let rank = |key: &String| match spellings.iter().position(|spelling| spelling == key)? {
-            0 => Some(0),
-            FIRST_COARSE_TIME.. if id == COMMON[TIME][0] => Some(2),
+            // Exports often name a row in two ways, but two quantities leave the bill in doubt.
+            0 if [TIME, PRODUCT, API, ID].iter().any(|at| COMMON[*at][0] == id) => Some(0),
+            FIRST_COARSE_TIME.. if id == COMMON[TIME][0] => Some(COARSE),
             _ => Some(1),
         };
         let mut found: Vec<_> =
@@ -222,6 +232,13 @@ impl Header<'_> {
         let name = |index: usize| quoted(trimmed(&self.names[index]));
         let constant = self.mapping.constants.iter().find(|constant| constant.0 == id);
         let constant = constant.map_or_else(String::new, |constant| constant.1.clone());
+        let hour = unread.iter().find(|&&at| ["hour", "小时"].contains(&&self.keys[at][..]));
+        if let (Some(&(COARSE, day)), Some(&hour)) = (found.first(), hour) {
+            let (day, hour) = (name(day), name(hour));
+            return Err(Fault::fatal(format!(
+                "the time is split over {day} and {hour}; join them, or give `--ignore-column {hour}`"
+            )));
+        }
         match found[..] {
             [(best, first), (next, second), ..] if best == next => Err(Fault::fatal(format!(
                 "the columns {} and {} both mean `{id}`; remove one, or name it in `--ignore-column`",

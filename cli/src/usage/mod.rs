@@ -130,7 +130,8 @@ fn describe(files: usize, read: read::Summary, repeated_ids: u64, tallies: &[Tal
     if repeated_ids > 0 {
         summary += &format!("; {} dropped for a repeated id", counted(repeated_ids, "row"));
     }
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<_> =
+        read.warnings.iter().map(|text| Note::new(NoteKind::Warning, text)).collect();
     if let Some(example) = read.bad_rows.first() {
         let skipped = counted(skipped_rows, "bad row");
         summary += &format!("; {skipped} skipped");

@@ -46,7 +46,24 @@ fn too_little_effort_makes_no_claim() {
 fn an_extended_history_states_its_method() {
     let plan = Desk::new().json("plan usage.csv -a account.toml --extend 6");
     assert_eq!([&plan["from"], &plan["to"]], ["2025-04", "2025-09"]);
-    says(&plan["notes"], &["monthly average over 2025-01 to 2025-02"]);
+    says(&plan["notes"], &["monthly average over 2025-02 to 2025-02", "ends early in 2025-03"]);
+}
+
+#[test]
+fn only_whole_months_are_averaged() {
+    let extend = |days: &[&str]| {
+        let rows: String =
+            days.iter().map(|day| format!("2025-{day},tencent-vat-invoice,100\n")).collect();
+        Desk::new().put("log", format!("time,product,calls\n{rows}")).run("plan log --extend 1")
+    };
+    let averaged =
+        |days: &[&str], months: &str| says(extend(days).text(0), &[&format!("over {months},")]);
+    averaged(&["01-01", "01-02", "02-01", "03-01", "04-01"], "2025-01 to 2025-03");
+    averaged(&["01-01", "02-01", "03-01", "04-01"], "2025-02 to 2025-04");
+    averaged(&["01-04", "01-20", "03-28"], "2025-01 to 2025-03");
+    averaged(&["01-05", "01-20", "03-27"], "2025-02 to 2025-02");
+    extend(&["03-28", "03-31"]).refuses(&["no whole month"]);
+    extend(&[]).refuses(&["no history"]);
 }
 
 #[test]

@@ -121,6 +121,56 @@ fn a_cause_is_named_only_where_the_figures_prove_it() {
 }
 
 #[test]
+fn a_wrong_charge_gets_no_harmless_name() {
+    let named = |rows: &[&str], account: &str| {
+        causes(&against(rows, account, "").json(4)).join("; ").replace("tencent-vat-invoice ", "")
+    };
+    let right = postpaid("0.28,12000,3360,3360");
+    assert_eq!(named(&[&postpaid("0.28,12000,3360,3400")], ""), "postpaid unexplained 40.00");
+    assert_eq!(named(&[&postpaid("0.35,12000,4200,4200")], ""), "postpaid price 840.00");
+    assert_eq!(named(&[&postpaid("0.28,9000,2520,2520")], ""), "postpaid unexplained -840.00");
+    let precision = "增值税发票核验,月度计费精度差异,2025-03-31,2025-03-01,,,,50";
+    assert_eq!(named(&[&right, precision], ""), "postpaid unexplained 50.00");
+
+    let (rest, two) =
+        (postpaid("0.3,2000,600,600"), PURCHASE.replace("1,2600,2600", "2,5200,5200"));
+    assert_eq!(named(&[&two, &rest], PACK), "purchase missing-purchase 2600.00");
+    let cheaper = PURCHASE.replace("2600,2600", "2600,2080");
+    assert_eq!(named(&[&cheaper, &rest], PACK), "purchase discount -520.00");
+    let short = "增值税发票核验,退款,2025-03-02,2025-03-01,2600,1,-2600,-2000";
+    let refunded = format!("{PACK}refunded = 2025-03-02");
+    assert_eq!(named(&[PURCHASE, short, &right], &refunded), "refund unexplained 600.00");
+    let whole = short.replace("-2000", "-2600");
+    let unrefunded = format!("{PACK}left = 0\nleft_at = 2025-03-03");
+    assert_eq!(named(&[PURCHASE, &whole, &right], &unrefunded), "refund missing-refund -2600.00");
+}
+
+#[test]
+fn overhead_and_discounts_need_the_rows_to_show_them() {
+    let named = |calls: &str, traffic: &str| {
+        let header = "产品名称,计费模式,开始使用时间,组件名称,组件原价,折扣率,优惠后总价";
+        let row = |name, figures| format!("API 网关,按量计费,2025-03-01,{name},{figures}\n");
+        let other = "云服务器,按量计费,2025-04-01,运算组件,1,1,1";
+        let desk = Desk::new();
+        desk.put(
+            "theirs",
+            format!("{header}\n{}{}{other}", row("调用", calls), row("流量", traffic)),
+        );
+        let log = "time,product,calls,total_response_bytes\n\
+            2025-03,tencent-api-gateway,1000000,107374182400\n2025-04,tencent-api-gateway,1000000,0";
+        let result = desk.put("log", log).run("reconcile theirs log --format json").json(4);
+        causes(&result).join("; ").replace("tencent-api-gateway postpaid ", "")
+    };
+    assert_eq!(named("6,1,6", "84,1,84"), "traffic-overhead 4.00");
+    assert_eq!(named("6,1,6", "92,1,92"), "traffic-overhead 12.00");
+    assert_eq!(named("6,1,6", "83.99,1,83.99"), "unexplained 3.99");
+    assert_eq!(named("6,1,6", "92.01,1,92.01"), "unexplained 12.01");
+    assert_eq!(named("14,1,14", "80,1,80"), "unexplained 8.00");
+    assert_eq!(named("6,1,6", "80,0.8,64"), "discount -16.00");
+    assert_eq!(named("6,1,6", "80,0.8,70"), "unexplained -10.00");
+}
+
+#[test]
 fn the_tolerance_is_inclusive() {
     let status =
         |total: &str, options| against(&[&postpaid(&format!(",,,{total}"))], "", options).status;
@@ -138,7 +188,8 @@ fn a_further_name_can_be_mapped() {
 #[test]
 fn a_bill_in_another_currency_or_without_amounts_is_refused() {
     let run = |theirs| Desk::new().put("theirs", theirs).run("reconcile theirs usage.csv");
-    run("产品名称,开始使用时间,优惠后总价,币种\n人脸试妆,2025-03-01,1,USD\n")
+    run("产品名称,计费模式,开始使用时间,优惠后总价,币种\n人脸试妆,按量计费,2025-03-01,1,USD\n")
         .refuses(&["USD", "CNY"]);
     run("产品名称,开始使用时间,组件用量\n人脸试妆,2025-03-01,1\n").refuses(&["优惠后总价"]);
+    run("产品名称,开始使用时间,优惠后总价\n人脸试妆,2025-03-01,1\n").refuses(&["交易类型"]);
 }

@@ -44,6 +44,25 @@ fn a_stray_quote_never_swallows_rows() {
 }
 
 #[test]
+fn rows_that_may_be_lost_or_doubled_are_warned_of() {
+    let row = |text| format!("2025-03,tencent-soe,english,{text}\n");
+    let log = format!("time,product,api,text\n{}", ["\"Well", "so", "bye\""].map(row).concat());
+    says(&bill(log, "").json(0)["notes"][0], &["warning", "look like rows", "--no-quotes"]);
+    let desk = Desk::new();
+    desk.put("copy.csv", sample("usage.csv"))
+        .put("other.csv", sample("usage.csv").replace("620", "621"));
+    says(
+        &desk.json("bill usage.csv copy.csv")["notes"][0],
+        &["copy.csv looks like a copy of usage.csv"],
+    );
+    assert!(!desk.json("bill usage.csv other.csv")["notes"].to_string().contains("copy"));
+    let run = desk
+        .put("log", "time,product,volume\n2025-03,tencent-vat-invoice,5")
+        .run("bill log --format csv");
+    says(run.err, &["Columns not read: volume"]);
+}
+
+#[test]
 fn what_is_cut_off() {
     let packed = gzip(sample("usage.csv"));
     for length in [packed.len() / 2, packed.len() - 1] {

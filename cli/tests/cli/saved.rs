@@ -104,6 +104,16 @@ fn a_header_that_nearly_matches_is_reported() {
 }
 
 #[test]
+fn two_columns_of_one_meaning() {
+    let log = |headers, cells| format!("product,{headers}\ntencent-vat-invoice,{cells}\n");
+    bill(log("time,calls,调用次数", "2025-03,,7"), "").refuses(&["both mean `calls`"]);
+    bill(log("date,hour", "2025-03-01,15"), "").refuses(&["split over", "--ignore-column"]);
+    let found = bill(log("date,time", "2025-03-01,2025-03-01 15:00"), "").json(0);
+    assert_eq!(found["input"]["first"], "2025-03-01T15:00:00+08:00");
+    says(&found["input"]["remarks"], &["Columns not read: date"]);
+}
+
+#[test]
 fn numbers_as_typed() {
     for calls in ["11,000", "11000.0", "1.1万", "１１０００", "0.00011亿"] {
         reads_as(vat("2025-03", calls), "", &vat("2025-03", "11000"));

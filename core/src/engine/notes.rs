@@ -222,8 +222,9 @@ fn of_holdings(books: &Books<'_>, shown: Shown) -> Vec<String> {
             None if is_stale && was_drawn && !holding.is_bought() => texts.push(format!(
                 "The {label} may be counted too full, since it starts long before the first usage row."
             )),
-            Some((at, _)) if ledger.logged_before(index, at) > 0 => texts.push(format!(
-                "Calls before the reading of {label} draw on it only as far as that reading allows."
+            Some((at, _)) if ledger.logged_before(index, at) > 0 && ledger.unlogged(index) == 0 => texts.push(format!(
+                "The log has at least the use that the console's reading of {label} shows. \
+                 Any more before the reading is billed as if that pack were empty."
             )),
             _ => {}
         }

@@ -47,9 +47,12 @@ fn judge(ledger: &Ledger<'_>, index: usize, at: Time) -> Result<Result<Granted, 
         let arithmetic = format!("{paid} paid - {used} used × {}{floor}", price.amount);
         Ok(Granted { amount, arithmetic, last_second })
     } else {
+        let has_unused_pack = holding.size - used >= holding.size / holding.count();
+        let advice = "; to ask about its unused packs, list them as an order of their own";
         Err(format!(
-            "only a wholly unused order is refunded, and this one served {}",
-            unit.show(used)
+            "only a wholly unused order is refunded, and this one served {}{}",
+            unit.show(used),
+            if has_unused_pack { advice } else { "" },
         ))
     })
 }

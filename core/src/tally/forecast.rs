@@ -5,11 +5,13 @@ use std::ops::RangeInclusive;
 use rust_decimal::Decimal;
 
 use super::Tally;
-use crate::{Call, Error, Month, Result, Time, Value, error::OrOverflow, money::Exact, time::DAY};
+use crate::{
+    Call, Error, FieldKind, Month, Result, Time, Value, error::OrOverflow, money::Exact, time::DAY,
+};
 
 impl Tally {
     /// Records `calls` equal calls spread evenly over the days of a month, from the account's
-    /// opening on. A call that holds a time or a row's total is recorded once, on the first day.
+    /// opening on. A call that holds a row's total is recorded once, on the first day.
     pub fn record_month<'a>(
         &mut self,
         month: Month,
@@ -17,10 +19,13 @@ impl Tally {
         calls: u64,
     ) -> Result<()> {
         let (call, mut days) = (call.into(), self.days_of(month));
-        let is_one_row = self.product.columns().iter().any(|column| {
-            let value = call.value(column.name.id);
-            matches!(value, Value::Time(_)) || (column.whole_row && value != Value::Absent)
-        });
+        let given =
+            || self.product.columns().iter().filter(|c| call.value(c.name.id) != Value::Absent);
+        if let Some(column) = given().find(|column| column.kind == FieldKind::Time) {
+            let cause = "calls that are spread over a month cannot share one time";
+            return Err(Error::invalid(cause).in_field(column.name.id));
+        }
+        let is_one_row = given().any(|column| column.whole_row);
         days.truncate(if is_one_row { 1 } else { days.len() });
         let mut spread = self.clone();
         for (day, calls) in days.iter().zip(shares(calls, days.len())) {
@@ -28,6 +33,14 @@ impl Tally {
         }
         *self = spread;
         Ok(())
+    }
+
+    /// Whether no month has rows at two instants, as in a log of monthly sums.
+    #[doc(hidden)]
+    pub fn has_only_monthly_rows(&self) -> bool {
+        let month = |at: &Time| self.product.zone().month_of(*at);
+        let times: Vec<_> = self.stretches.in_order().flat_map(|s| [s.first, s.last]).collect();
+        times.windows(2).all(|pair| pair[0] == pair[1] || month(&pair[0]) != month(&pair[1]))
     }
 
     /// Adds to `month` the monthly average of the `basis` months times `factor`, spread evenly

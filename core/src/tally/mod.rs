@@ -142,6 +142,7 @@ impl Tally {
 
     /// [`record`](Self::record) for readers of large files, who resolve names once: `api` is an
     /// index into [`Product::apis`], and `values` has an entry for each of [`Product::columns`].
+    #[doc(hidden)]
     #[inline]
     pub fn record_row(
         &mut self,
@@ -174,6 +175,9 @@ impl Tally {
                 (Count::Total(units), false) => units,
                 (Count::BusyUntil(until), true) => {
                     check_end(&self.product, feed, at, until)?;
+                    if until > at.plus(crate::time::DAY) {
+                        row.assume("in progress for over a day, as logged; check the end times.");
+                    }
                     self.pending.push(Pending::Busy { meter, until });
                     continue;
                 }
@@ -218,6 +222,7 @@ impl Tally {
 
     /// The instants around `at` at which a call is billed just as at `at`, so that a reader may sum
     /// their rows before recording them. `None` if no call can be recorded at `at`.
+    #[doc(hidden)]
     pub fn stretch(&self, at: Time) -> Option<Range<Time>> {
         let opened = self.account.opened.unwrap_or(Time(0));
         let (start, end) = self.stretches.bounds(at.billable().ok().filter(|at| *at >= opened)?);
@@ -262,6 +267,7 @@ impl Tally {
     /// What a meter's month would cost with `units` postpaid and its free and pack use as it is,
     /// to check a quantity that the vendor states. `None` if that would be unpriced or rejected, or
     /// if the meter is split or priced daily.
+    #[doc(hidden)]
     pub fn postpaid_cost(
         &self,
         meter: impl AsRef<str>,

@@ -97,7 +97,7 @@ impl Stretches {
         if earlier.is_some_and(|stretch| stretch.first < cut && cut <= stretch.last) {
             return Err(Error::invalid(format!(
                 "calls on both sides of {} are already counted together; \
-                 give the tally that instant before recording them",
+                 give that instant to `Tally::split_at` before recording them",
                 self.zone.show(cut)
             )));
         }

@@ -8,9 +8,14 @@ mod example;
 mod page;
 mod sheet;
 
-pub use bill::{bill, fate, packs};
+pub use bill::bill;
 pub use example::example;
-pub use page::{Page, Tone, printable};
+pub use page::Page;
 pub use sheet::sheet;
-
-pub use crate::show::{counted, grouped, time};
+// What the command line builds its own pages from. It is no part of the API, and may change.
+#[doc(hidden)]
+pub use {
+    crate::show::{counted, grouped, time},
+    bill::{fate, packs},
+    page::{Tone, printable},
+};

@@ -25,6 +25,7 @@ pub enum Tone {
 #[derive(Clone, Debug, Default)]
 pub struct Page(Vec<(Tone, String)>);
 
+#[doc(hidden)]
 impl Page {
     /// Adds a line.
     pub fn line(&mut self, tone: Tone, text: &str) {
@@ -101,7 +102,7 @@ impl Page {
     }
 
     /// Adds another page, after an empty line.
-    pub fn append(&mut self, other: Self) {
+    pub(crate) fn append(&mut self, other: Self) {
         self.line(Tone::Plain, "");
         self.0.extend(other.0);
     }
