@@ -14,6 +14,8 @@ enum Kind {
     Cliffs,
     /// Mixed validities, a flat price or none, and sometimes two meters that round together.
     Validities,
+    /// One month that takes many packs of three sizes, so that baskets are cut off by bounds.
+    Baskets,
     Anything,
 }
 
@@ -37,11 +39,17 @@ fn price_list(rng: &mut Rng, kind: Kind, date: &'static str, packs: &[(Pack, u64
         list = list.grant(Grant::monthly(rng.u64(1..3)));
     }
     let (bound, dear, cheap) = (rng.u64(2..6), rng.u64(100..400), rng.u64(10..100));
+    let (bound, dear, cheap) = match kind {
+        Kind::Baskets => (rng.u64(5..40), rng.u64(60..130), rng.u64(30..70)),
+        _ => (bound, dear, cheap),
+    };
     let tiers = |table: TierTable| table.up_to(bound, figure(dear, 3));
     match (kind, rng.u8(..6)) {
         (Kind::Validities, 0 | 1) | (Kind::Anything, 0) => list.postpaid(PrepaidOnly),
         (Kind::Validities, _) => list.postpaid(Flat::new(figure(rng.u64(60..120), 3)).unwrap()),
-        (Kind::Anything, 1) => list.postpaid(tiers(Tiers::graduated()).above("0.05").unwrap()),
+        (Kind::Anything | Kind::Baskets, 1) => {
+            list.postpaid(tiers(Tiers::graduated()).above("0.05").unwrap())
+        }
         (_, 2) => {
             let table = tiers(Tiers::volume()).up_to(bound + 3, figure(cheap, 3));
             list.postpaid(table.then_contact_sales().unwrap())
@@ -56,11 +64,13 @@ fn day(rng: &mut Rng, month: usize) -> Time {
 
 fn case(seed: u64, kind: Kind) -> Option<Case> {
     let rng = &mut Rng::with_seed(seed);
-    let both_apis = kind != Kind::Cliffs && rng.u8(..4) == 0;
+    let both_apis = ![Kind::Cliffs, Kind::Baskets].contains(&kind) && rng.u8(..4) == 0;
     let apis = &Api::ALL[..1 + usize::from(both_apis)];
     let months = if both_apis { rng.usize(2..=3) } else { rng.usize(3..=5) };
     let sizes = [rng.u64(2..=4), rng.u64(4..=9), rng.u64(8..=18)];
     let kinds = rng.usize(1..=(10 / months / apis.len()).min(3));
+    let (months, kinds, most_calls) =
+        if kind == Kind::Baskets { (1, 3, 36) } else { (months, kinds, 6) };
     let packs: Vec<_> = Pack::ALL.iter().copied().zip(sizes).take(kinds).collect();
 
     let daily = kind == Kind::Anything && rng.u8(..6) == 0;
@@ -76,7 +86,7 @@ fn case(seed: u64, kind: Kind) -> Option<Case> {
         let date = ["2025-02-01", "2025-02-15", "2025-03-01"][rng.usize(..3)];
         product = product.prices(price_list(rng, kind, date, &packs));
     }
-    if kind == Kind::Anything && rng.u8(..6) == 0 {
+    if [Kind::Anything, Kind::Baskets].contains(&kind) && rng.u8(..6) == 0 {
         product = product.round_each_line();
     }
     let product = product.build().unwrap();
@@ -98,7 +108,7 @@ fn case(seed: u64, kind: Kind) -> Option<Case> {
     let mut tally = Tally::new(&product, account).ok()?;
     for month in 0..months {
         for &api in apis.iter().chain(apis) {
-            tally.record(day(rng, month), api, rng.u64(..6)).unwrap();
+            tally.record(day(rng, month), api, rng.u64(..most_calls)).unwrap();
         }
     }
     let offers = apis.iter().flat_map(|&api| packs.iter().map(move |pack| (api, pack.0)));
@@ -188,7 +198,7 @@ impl<'c> Exhaustive<'c> {
 
 fn agrees_with_exhaustive_search(kind: Kind) {
     let mut bought_something = 0;
-    for seed in seeds(40) {
+    for seed in seeds(if kind == Kind::Baskets { 150 } else { 40 }) {
         let Some(case) = case(seed, kind) else { continue };
         let plan = match case.tally.plan() {
             Ok(plan) => plan,
@@ -228,6 +238,11 @@ fn mixed_validities_limits_and_shared_rounding() {
 #[test]
 fn price_changes_readings_and_daily_tiers() {
     agrees_with_exhaustive_search(Kind::Anything);
+}
+
+#[test]
+fn many_packs_in_one_month() {
+    agrees_with_exhaustive_search(Kind::Baskets);
 }
 
 #[test]
