@@ -13,6 +13,10 @@ fn the_vendors_own_year_of_invoices() {
     let plan = typed("--product tencent-vat-invoice --calls 2.5万 --months 12");
     assert_eq!([&plan["total"], &plan["total_without_purchases"]], ["72000.00", "84000.00"]);
     assert_eq!(plan["optimal"], true);
+    assert_eq!(
+        Vec::from_iter(each(&plan["what_if"]).map(|w| &w["total"])),
+        ["72000.00", "88800.00"]
+    );
     let bought = each(&plan["purchases"]).map(|p| json!([p["pack"], p["count"], p["bought"]]));
     let on = |month| json!(["100k", 1, format!("2026-{month}-01T00:00:00+08:00")]);
     assert_eq!(Vec::from_iter(bought), ["01", "05", "09"].map(on));
@@ -46,6 +50,12 @@ fn too_little_effort_makes_no_claim() {
 fn an_extended_history_states_its_method() {
     let plan = Desk::new().json("plan usage.csv -a account.toml --extend 6");
     assert_eq!([&plan["from"], &plan["to"]], ["2025-04", "2025-09"]);
+    let mut april =
+        each(&plan["bill"]["statements"]).filter(|statement| statement["month"] == "2025-04");
+    assert!(
+        april.any(|statement| statement["total"] == "16.58"),
+        "February's gateway use, past the first year"
+    );
     says(&plan["notes"], &["monthly average over 2025-02 to 2025-02", "ends early in 2025-03"]);
 }
 
