@@ -42,7 +42,7 @@ impl Default for PlanOptions {
 }
 
 impl PlanOptions {
-    /// The default limit of effort for each meter, in steps. It takes some ten seconds to reach.
+    /// The default limit of effort for each meter, in steps.
     pub const DEFAULT_EFFORT: u64 = 500_000_000;
 
     /// Buys from the first month of demand on.
