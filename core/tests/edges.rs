@@ -229,3 +229,30 @@ fn times_convert_and_print() {
     assert_eq!(format!("{:?}", Time::from(UNIX_EPOCH - second)), "1969-12-31T23:59:59Z");
     assert_eq!([840, 841, -841].map(|east| Zone::minutes_east(east).is_ok()), [true, false, false]);
 }
+
+/// Prices each unit at a figure that shows what the model was told of its period.
+struct Telling;
+
+impl PricingModel for Telling {
+    fn table(&self, _: &Unit) -> Vec<(String, String)> {
+        vec![("any".into(), "varies".into())]
+    }
+
+    fn bounds(&self) -> Vec<u64> {
+        Vec::new()
+    }
+
+    fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
+        let each = Decimal::from(period.before()) * Decimal::ONE_HUNDRED
+            + Decimal::from(period.tier_count().min(50));
+        Ok(vec![Charge::priced(period.units(), Price::new(each, 1)?)])
+    }
+}
+
+#[test]
+fn a_model_of_ones_own_is_told_its_period() {
+    let later = PriceList::new("2025-03-15", "made up").postpaid(Telling);
+    let product = store(list()).prices(later);
+    let bill = march(tally(product, Account::new(), &[("2025-03-01", 8), ("2025-03-15", 1)]));
+    assert_eq!(bill.statements[0].lines[1].amount, Some(809.into()));
+}

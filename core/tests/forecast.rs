@@ -98,3 +98,18 @@ fn a_plan_that_could_change_a_refund_makes_no_claim() -> Result<()> {
     assert_eq!([is_proven("2025-03-19 23:59:59")?, is_proven("2025-03-20")?], [false, true]);
     Ok(())
 }
+
+#[test]
+fn each_meter_is_planned_at_its_own_price() -> Result<()> {
+    let prices = PriceList::undated("made up").pack(Pack::Small, 10, "5", 1);
+    let prices = prices.on([Api::Read]).postpaid(Flat::new("0.1")?);
+    let prices = prices.on([Api::Write]).postpaid(Flat::new("1")?);
+    let product = two_meters().prices(prices).draw_order(DrawOrder::SoonestExpiry).build()?;
+    let mut tally = Tally::new(&product, Account::new())?;
+    for api in [Api::Read, Api::Write] {
+        tally.record(at("2025-03"), api, 12)?;
+    }
+    let plan = tally.plan()?;
+    assert_eq!((plan.total, plan.optimal), (Decimal::new(820, 2), true));
+    Ok(())
+}

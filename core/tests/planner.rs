@@ -198,7 +198,14 @@ impl<'c> Exhaustive<'c> {
 
 fn agrees_with_exhaustive_search(kind: Kind) {
     let mut bought_something = 0;
-    for seed in seeds(if kind == Kind::Baskets { 150 } else { 40 }) {
+    // The further seeds are rare cases, each of which a weaker rule of pruning gets wrong.
+    let (usual, further): (_, &[u64]) = match kind {
+        Kind::Cliffs => (40, &[207, 687]),
+        Kind::Validities => (40, &[89, 177, 193, 253]),
+        Kind::Baskets => (150, &[427]),
+        Kind::Anything => (40, &[82, 84, 86, 124, 200, 282, 355]),
+    };
+    for seed in seeds(usual).chain(further.iter().copied()) {
         let Some(case) = case(seed, kind) else { continue };
         let plan = match case.tally.plan() {
             Ok(plan) => plan,

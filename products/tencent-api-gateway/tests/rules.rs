@@ -100,3 +100,12 @@ fn there_is_nothing_to_buy() {
     );
     assert_eq!(plan.total_without_purchases, Some(plan.total));
 }
+
+#[test]
+fn a_front_end_error_is_not_forwarded() -> Result<()> {
+    let (product, request) = (product()?, Request::new(Api::Http, 7, 9).backend(Backend::Remote));
+    let forwarded = |request: Request| product.units(MeterId::ForwardedTraffic, request);
+    assert_eq!(forwarded(request.clone().gateway_status(404))?, 0);
+    assert_eq!(forwarded(request.backend_status(404))?, 7);
+    Ok(())
+}
