@@ -7,7 +7,7 @@ use rust_decimal::{Decimal, RoundingStrategy, prelude::ToPrimitive};
 use crate::{
     cell::number::{self, Mark},
     error::{Error, Result},
-    usage::catalog::Entry,
+    usage::{self, catalog::Entry},
 };
 
 /// How many of a history's last months are averaged.
@@ -98,13 +98,10 @@ pub fn typed(
 
 /// Extends every history by `months`. Gives the first of them, and the method.
 pub fn extend(tallies: &mut [Tally], months: u16, percent: Decimal) -> Result<(Month, String)> {
-    let ends = tallies.iter().flat_map(|tally| {
-        let ends = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
-        ends.map(|at| (at, tally.product().vendor().zone))
-    });
-    let ends = ends.map(|(at, zone)| (zone.local(at), zone.month_of(at)));
-    let ((first_row, first), (last_row, last)) = (ends.clone().min().zip(ends.max()))
-        .ok_or(Error::at("--extend", "there is no history to extend"))?;
+    let (first_row, last_row) =
+        usage::span(tallies).ok_or(Error::at("--extend", "there is no history to extend"))?;
+    let first = Month::new(first_row.year(), first_row.month())?;
+    let last = Month::new(last_row.year(), last_row.month())?;
     let are_sums = tallies.iter().all(Tally::has_only_monthly_rows);
     let starts_late = !are_sums && first_row.day() > 1 + IDLE_DAYS;
     let is_unfinished =

@@ -12,7 +12,7 @@ use crate::{
     cell::number::typed_count,
     error::{Error, Result},
     output::{Output, is_same_file, write_whole},
-    report::{self, WithInput},
+    report,
     usage::catalog::Catalog,
 };
 
@@ -92,14 +92,8 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
         }
         write_whole(path, &text)?;
     }
-    match args.format {
-        TableOrJson::Json => args.output.json(&WithInput::new(&plan, &inputs.input)),
-        TableOrJson::Table => {
-            let mut page = report::plan(&plan);
-            inputs.input.add_to(&mut page);
-            args.output.page(&page)
-        }
-    }?;
+    let page = || report::plan(&plan);
+    report::table_or_json(&plan, page, &inputs.input, args.format, &args.output)?;
     Ok(Status::of(&plan.bill))
 }
 

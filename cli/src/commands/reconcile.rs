@@ -13,7 +13,7 @@ use crate::{
     output::Output,
     read,
     reconcile::{self, VendorBill},
-    report::{self, WithInput},
+    report,
     usage::catalog::Catalog,
 };
 
@@ -75,14 +75,8 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
         reconcile::compare(&ours, &tallies, &theirs, (args.from, args.to), args.tolerance)?;
     inputs.warn(&mut result.notes);
     inputs.input.remarks.extend(theirs.remarks);
-    match args.format {
-        TableOrJson::Json => args.output.json(&WithInput::new(&result, &inputs.input)),
-        TableOrJson::Table => {
-            let mut page = report::reconciliation(&result);
-            inputs.input.add_to(&mut page);
-            args.output.page(&page)
-        }
-    }?;
+    let page = || report::reconciliation(&result);
+    report::table_or_json(&result, page, &inputs.input, args.format, &args.output)?;
     Ok(match (result.matches, result.complete) {
         (false, _) => Status::Differs,
         (true, false) => Status::Unpriced,

@@ -13,7 +13,7 @@ use crate::{
     cell::time::Clock,
     error::{Error, Result},
     output::Output,
-    report::WithInput,
+    report,
     usage::catalog::Catalog,
 };
 
@@ -75,14 +75,8 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let (asked, currency) = (vendor.zone.local(at(&tallies[0])?), vendor.currency.code());
     let answers =
         Answers { format_version: FORMAT_VERSION, currency, at: asked.to_rfc3339(), orders, notes };
-    match args.format {
-        TableOrJson::Json => args.output.json(&WithInput::new(&answers, &inputs.input)),
-        TableOrJson::Table => {
-            let mut page = table(&answers, &time(&asked));
-            inputs.input.add_to(&mut page);
-            args.output.page(&page)
-        }
-    }?;
+    let page = || table(&answers, &time(&asked));
+    report::table_or_json(&answers, page, &inputs.input, args.format, &args.output)?;
     Ok(Status::Done)
 }
 

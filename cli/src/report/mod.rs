@@ -14,6 +14,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
+    args::TableOrJson,
     error::Result,
     output::{Output, complain},
     usage::Input,
@@ -30,16 +31,30 @@ pub enum Format {
 
 /// A result's JSON, with what was read for it.
 #[derive(Serialize)]
-pub struct WithInput<'a, T> {
+struct WithInput<'a, T> {
     #[serde(flatten)]
     result: &'a T,
     #[serde(skip_serializing_if = "Option::is_none")]
     input: Option<&'a Input>,
 }
 
-impl<'a, T> WithInput<'a, T> {
-    pub fn new(result: &'a T, input: &'a Input) -> Self {
-        Self { result, input: Some(input).filter(|input| input.files > 0) }
+/// Writes a result, and then what was read for it.
+pub fn table_or_json(
+    result: &impl Serialize,
+    page: impl FnOnce() -> text::Page,
+    input: &Input,
+    format: TableOrJson,
+    output: &Output,
+) -> Result<()> {
+    match format {
+        TableOrJson::Json => {
+            output.json(&WithInput { result, input: Some(input).filter(|input| input.files > 0) })
+        }
+        TableOrJson::Table => {
+            let mut page = page();
+            input.add_to(&mut page);
+            output.page(&page)
+        }
     }
 }
 
@@ -50,14 +65,11 @@ pub fn bill(
     format: Format,
     output: &Output,
 ) -> Result<()> {
+    let write = |format| table_or_json(bill, || text::bill(bill), input, format, output);
     match format {
-        Format::Json => return output.json(&WithInput::new(bill, input)),
+        Format::Table => return write(TableOrJson::Table),
+        Format::Json => return write(TableOrJson::Json),
         Format::Html => return output.text(&html::page(bill, input)?),
-        Format::Table => {
-            let mut page = text::bill(bill);
-            input.add_to(&mut page);
-            return output.page(&page);
-        }
         Format::Csv => output.text(&csv::lines(bill)?)?,
         Format::Focus => output.text(&focus::rows(bill, tallies)?)?,
     }

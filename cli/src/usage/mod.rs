@@ -10,6 +10,7 @@ mod rows;
 use std::{collections::BTreeSet, num::NonZero, path::PathBuf};
 
 use catalog::Catalog;
+use chrono::{DateTime, FixedOffset};
 use ids::Ids;
 pub use layout::Mapping;
 use ratebook_core::{
@@ -116,12 +117,17 @@ pub fn read(
     Ok(input)
 }
 
-fn describe(files: usize, read: read::Summary, repeated_ids: u64, tallies: &[Tally]) -> Input {
+/// The first and the last row of all products, each on its vendor's clock.
+pub fn span(tallies: &[Tally]) -> Option<(DateTime<FixedOffset>, DateTime<FixedOffset>)> {
     let ends = tallies.iter().flat_map(|tally| {
         let ends = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
         ends.map(|at| tally.product().vendor().zone.local(at))
     });
-    let (first, last) = (ends.clone().min(), ends.max());
+    ends.clone().min().zip(ends.max())
+}
+
+fn describe(files: usize, read: read::Summary, repeated_ids: u64, tallies: &[Tally]) -> Input {
+    let (first, last) = span(tallies).unzip();
     let (rows, skipped_rows) = (read.outcome.rows, read.outcome.bad);
     let mut summary = format!("{} read from {}", counted(rows, "row"), counted(files, "file"));
     if let Some((first, last)) = first.zip(last) {
