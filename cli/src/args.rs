@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 use crate::{
     cell::{
         number::Mark,
-        time::{DateOrder, LocalZone},
+        time::{self, LocalZone},
     },
     commands::{bill, plan, products, quote, reconcile, refund},
     error::Result,
@@ -104,6 +104,12 @@ enum DecimalMark {
     Comma,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum DateOrder {
+    Dmy,
+    Mdy,
+}
+
 /// The account, and how to read usage.
 #[derive(Debug, Args)]
 pub struct Sources {
@@ -193,7 +199,11 @@ impl Reading {
             DecimalMark::Point => Mark::Point,
             DecimalMark::Comma => Mark::Comma,
         });
-        let Self { encoding, no_quotes, skip_bad_rows, zone, date_order, .. } = *self;
+        let date_order = self.date_order.map(|order| match order {
+            DateOrder::Dmy => time::DateOrder::Dmy,
+            DateOrder::Mdy => time::DateOrder::Mdy,
+        });
+        let Self { encoding, no_quotes, skip_bad_rows, zone, .. } = *self;
         Ok(usage::Options {
             read: read::Options {
                 encoding,
@@ -201,6 +211,7 @@ impl Reading {
                 no_quotes,
                 sheets: self.sheet.clone(),
                 skip_bad_rows,
+                progress: Some(read::Watcher(std::sync::Arc::new(crate::progress::bar()))),
             },
             mapping: Mapping {
                 renames: by_id(&self.map)?,

@@ -1,17 +1,16 @@
 //! `ratebook`: files in, reports out. It names no product; all of them come from the registry.
 
-mod account;
 mod args;
-mod cell;
 mod commands;
-mod error;
 mod output;
-mod read;
+mod progress;
 mod reconcile;
 mod report;
-mod usage;
 
 use std::process::ExitCode;
+
+use ratebook_files::{account, cell, error, read, usage};
+use ratebook_products as _;
 
 fn main() -> ExitCode {
     match commands::run() {

@@ -2,13 +2,13 @@
 
 #![allow(dead_code, unused_imports)]
 
-#[path = "../../src/cell/mod.rs"]
+#[path = "../../../files/src/cell/mod.rs"]
 mod cell;
-#[path = "../../src/error.rs"]
+#[path = "../../../files/src/error.rs"]
 mod error;
-#[path = "../../src/read/mod.rs"]
+#[path = "../../../files/src/read/mod.rs"]
 mod read;
-#[path = "../../src/usage/mod.rs"]
+#[path = "../../../files/src/usage/mod.rs"]
 mod usage;
 
 use std::io::{Cursor, Write};

@@ -3,7 +3,7 @@
 mod causes;
 mod orders;
 mod postpaid;
-mod vendor;
+use ratebook_files::tencent::bill as vendor;
 
 use std::collections::{BTreeMap, BTreeSet};
 

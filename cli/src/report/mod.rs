@@ -1,16 +1,13 @@
 //! Results in each format.
 
-mod charts;
-mod csv;
-mod focus;
-mod html;
 mod plan;
 mod reconciliation;
 
 pub use plan::plan;
 use ratebook_core::{Bill, NoteKind, Tally, text};
+pub use ratebook_files::report::money;
+use ratebook_files::report::{csv, focus, grouped_money, html};
 pub use reconciliation::reconciliation;
-use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
@@ -78,14 +75,4 @@ pub fn bill(
     warnings.for_each(|note| complain("warning", &note.to_string()));
     input.remarks.iter().for_each(|remark| complain("note", remark));
     Ok(())
-}
-
-/// With at least two decimals, and no further trailing zeros.
-pub fn money(amount: Decimal) -> String {
-    let amount = amount.normalize();
-    if amount.scale() < 2 { format!("{amount:.2}") } else { amount.to_string() }
-}
-
-fn grouped_money(amount: Decimal) -> String {
-    text::grouped(money(amount))
 }

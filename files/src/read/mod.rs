@@ -7,6 +7,7 @@ mod csv;
 pub mod decode;
 mod json;
 mod outcome;
+mod progress;
 mod records;
 mod sink;
 mod sniff;
@@ -21,10 +22,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use indicatif::{ProgressBar, ProgressStyle};
 use outcome::LISTED;
 pub use outcome::Outcome;
-use ratebook_core::text::{counted, printable};
+use progress::Meter;
+pub use progress::{Progress, Watcher};
+use ratebook_core::text::counted;
 pub use sink::{Fault, Sink};
 use source::Source;
 
@@ -33,9 +35,6 @@ use crate::{
     error::{Error, Result},
 };
 
-/// Less than this is read too soon for a progress bar to help.
-const LONG_READ: u64 = 64 << 20;
-
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub encoding: Option<&'static encoding_rs::Encoding>,
@@ -43,6 +42,7 @@ pub struct Options {
     pub no_quotes: bool,
     pub sheets: Vec<String>,
     pub skip_bad_rows: bool,
+    pub progress: Option<Watcher>,
 }
 
 /// What was read from all files.
@@ -59,22 +59,19 @@ pub struct Summary {
 
 /// Gives every row of the files to one of `sinks`, of which there is one for each thread.
 pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> Result<Summary> {
-    let (progress, mut summary) = (progress_bar(paths)?, Summary::default());
+    let meter = Meter::new(options.progress.clone(), total_size(paths)?);
+    let mut summary = Summary::default();
     summary.warnings.extend(source::copies(paths).map(|(first, copy)| {
         let (first, copy) = (name_of(first), name_of(copy));
         format!("{copy} looks like a copy of {first}; rows with no id count twice.")
     }));
     for path in paths {
-        progress.set_message(printable(&name_of(path)));
-        let source = source::open(path, &progress).map_err(|error| Error::at(name_of(path), error));
-        let result = source.and_then(|source| summary.read(&name_of(path), source, options, sinks));
-        if result.is_err() || summary.outcome.ends_reading(options.skip_bad_rows) {
-            progress.finish_and_clear();
-            result?;
+        let source = source::open(path, &meter).map_err(|error| Error::at(name_of(path), error))?;
+        summary.read(&name_of(path), source, options, sinks)?;
+        if summary.outcome.ends_reading(options.skip_bad_rows) {
             break;
         }
     }
-    progress.finish_and_clear();
     let Outcome { is_fatal, bad, .. } = summary.outcome;
     if !is_fatal && (bad == 0 || options.skip_bad_rows) {
         return Ok(summary);
@@ -143,7 +140,7 @@ fn name_of(path: &Path) -> String {
 }
 
 /// Also refuses a file that is named twice, which would be billed twice.
-fn progress_bar(paths: &[PathBuf]) -> Result<ProgressBar> {
+fn total_size(paths: &[PathBuf]) -> Result<Option<u64>> {
     let (mut seen, mut bytes) = (BTreeMap::new(), Some(0));
     for path in paths {
         if let Some(first) = seen.insert(fs::canonicalize(path).unwrap_or(path.clone()), path) {
@@ -155,15 +152,7 @@ fn progress_bar(paths: &[PathBuf]) -> Result<ProgressBar> {
         let size = fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| file.len());
         bytes = bytes.zip(size).map(|(sum, size)| size.saturating_add(sum));
     }
-    let (bar, template) = match bytes {
-        Some(..LONG_READ) => return Ok(ProgressBar::hidden()),
-        Some(bytes) => {
-            (ProgressBar::new(bytes), "{bar:30} {bytes} of {total_bytes}, {eta} left  {wide_msg}")
-        }
-        None => (ProgressBar::no_length(), "{bytes} read  {wide_msg}"),
-    };
-    Ok(bar
-        .with_style(ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar())))
+    Ok(bytes)
 }
 
 fn titles_remark(titles: usize) -> Option<String> {

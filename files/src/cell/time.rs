@@ -6,7 +6,7 @@ use ratebook_core::{Time, Zone};
 use super::plain;
 use crate::error::quoted;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
     Dmy,
     Mdy,

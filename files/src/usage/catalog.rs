@@ -62,7 +62,7 @@ pub struct Column {
 
 impl Catalog {
     pub fn load() -> Result<Self> {
-        let products = ratebook_products::registered()?;
+        let products = ratebook_core::registered()?;
         let names = Names::new("product", products.iter().map(Product::name));
         let entry = |product: Product| {
             let apis = Names::new("API", product.apis());

@@ -8,7 +8,8 @@ use std::{
 };
 
 use flate2::read::MultiGzDecoder;
-use indicatif::ProgressBar;
+
+use super::progress::Meter;
 
 pub type Bytes = Box<dyn Read + Send>;
 
@@ -39,10 +40,10 @@ pub fn copies(paths: &[PathBuf]) -> impl Iterator<Item = (&PathBuf, &PathBuf)> {
     })
 }
 
-pub fn open(path: &Path, progress: &ProgressBar) -> io::Result<Source> {
+pub fn open(path: &Path, meter: &Meter) -> io::Result<Source> {
     let raw: Bytes =
         if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    unwrap(Box::new(progress.wrap_read(raw)), true)
+    unwrap(Box::new(meter.wrap(path.display().to_string(), raw)), true)
 }
 
 pub fn unwrap(mut bytes: Bytes, may_be_gzip: bool) -> io::Result<Source> {

@@ -1,0 +1,80 @@
+//! Tells a caller how far the reading has come.
+
+use std::{
+    fmt,
+    io::{self, Read},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+/// How far the reading of some files has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The file being read.
+    pub file: &'a str,
+    /// Bytes read from all files so far, as they are stored.
+    pub bytes: u64,
+    /// The size of all files; a pipe has none.
+    pub total: Option<u64>,
+    /// Whether this is the last report, after success or failure.
+    pub is_done: bool,
+}
+
+/// A caller's callback.
+#[derive(Clone)]
+pub struct Watcher(pub Arc<dyn Fn(Progress<'_>) + Send + Sync>);
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Watcher")
+    }
+}
+
+/// Counts the bytes of one reading, and reports its end when dropped.
+pub struct Meter {
+    watcher: Option<Watcher>,
+    bytes: Arc<AtomicU64>,
+    total: Option<u64>,
+}
+
+impl Meter {
+    pub fn new(watcher: Option<Watcher>, total: Option<u64>) -> Self {
+        Self { watcher, bytes: Arc::default(), total }
+    }
+
+    pub fn wrap<R: Read>(&self, file: String, inner: R) -> Metered<R> {
+        let (watcher, bytes) = (self.watcher.clone(), self.bytes.clone());
+        Metered { inner, file, watcher, bytes, total: self.total }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        if let Some(Watcher(report)) = &self.watcher {
+            let bytes = self.bytes.load(Ordering::Relaxed);
+            report(Progress { file: "", bytes, total: self.total, is_done: true });
+        }
+    }
+}
+
+pub struct Metered<R> {
+    inner: R,
+    file: String,
+    watcher: Option<Watcher>,
+    bytes: Arc<AtomicU64>,
+    total: Option<u64>,
+}
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        if let Some(Watcher(report)) = &self.watcher {
+            let bytes = self.bytes.fetch_add(count as u64, Ordering::Relaxed) + count as u64;
+            report(Progress { file: &self.file, bytes, total: self.total, is_done: false });
+        }
+        Ok(count)
+    }
+}

@@ -1,0 +1,3 @@
+//! What is peculiar to Tencent Cloud's files.
+
+pub mod bill;
