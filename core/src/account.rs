@@ -3,7 +3,7 @@
 
 use rust_decimal::Decimal;
 
-use crate::{Error, Field, Id, Result, TierBasis, Time, Value, pricing::NEGOTIATED_PRICE};
+use crate::{settings::Setting, time::Time};
 
 /// A customer's standing with one product.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,62 +53,6 @@ impl Account {
     pub fn top_up(mut self, at: impl Into<Time>, amount: Decimal) -> Self {
         self.top_ups.push((at.into(), amount));
         self
-    }
-}
-
-/// A value for one of a product's settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Setting {
-    pub(crate) name: &'static str,
-    pub(crate) value: Value<'static>,
-}
-
-impl Setting {
-    /// A setting by name. Product crates offer typed ones.
-    pub fn new(name: &'static str, value: impl Into<Value<'static>>) -> Self {
-        Self { name, value: value.into() }
-    }
-
-    /// The price agreed for a "contact sales" tier, per as many units as the table's other prices.
-    pub fn negotiated_price(price: Decimal) -> Self {
-        Self::new(NEGOTIATED_PRICE, price)
-    }
-}
-
-impl From<TierBasis> for Setting {
-    fn from(basis: TierBasis) -> Self {
-        Self::new(TierBasis::SETTING, basis)
-    }
-}
-
-/// An account's settings once checked against the product, with the defaults.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Settings(Vec<Setting>);
-
-impl Settings {
-    pub fn check(known: &[Field], given: &[Setting]) -> Result<Self> {
-        let mut settings = Vec::new();
-        for &Setting { name, value } in given {
-            let field = known.iter().find(|field| field.name.id == name).ok_or_else(|| {
-                Error::unknown("setting", name, known.iter().map(|field| field.name.id))
-            })?;
-            settings.push(Setting { name, value: field.admit(value)? });
-        }
-        for field in known {
-            settings.push(Setting { name: field.name.id, value: field.default_value()? });
-        }
-        Ok(Self(settings))
-    }
-
-    pub fn get(&self, name: &str) -> Value<'static> {
-        self.0.iter().find(|setting| setting.name == name).map_or(Value::Absent, |s| s.value)
-    }
-
-    pub fn tier_basis(&self) -> TierBasis {
-        match self.get(TierBasis::SETTING) {
-            Value::Choice(index) => TierBasis::ALL[index],
-            _ => TierBasis::default(),
-        }
     }
 }
 

@@ -3,9 +3,17 @@
 //! A counter names its columns once and then reads them by position, so that no name is looked up
 //! for a row.
 
+use std::borrow::Cow;
+
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 
-use crate::{Error, Field, Id, Result, Time, Value, error::OrOverflow, show::grouped};
+use crate::{
+    error::{Error, OrOverflow, Result},
+    field::{Field, Value},
+    id::Id,
+    show::grouped,
+    time::Time,
+};
 
 /// Turns a call into units of one meter.
 pub trait UnitCounter: Send + Sync + 'static {
@@ -46,7 +54,7 @@ pub struct Row<'a> {
     pub(crate) defaults: &'a [Value<'static>],
     /// The product's index of each of the counter's columns.
     pub(crate) columns: &'a [usize],
-    pub(crate) assumptions: &'a mut Vec<&'static str>,
+    pub(crate) remarks: &'a mut Vec<Remark>,
 }
 
 impl<'a> Row<'a> {
@@ -98,9 +106,36 @@ impl<'a> Row<'a> {
     /// Notes that this row rests on an assumption. The bill gives it once, with a count of calls.
     #[inline]
     pub fn assume(&mut self, assumption: &'static str) {
-        if !self.assumptions.contains(&assumption) {
-            self.assumptions.push(assumption);
+        self.remark(Remark { text: Cow::Borrowed(assumption), warns: false });
+    }
+
+    /// Notes that this row may be billed wrongly. The bill warns once, with a count of calls.
+    #[inline]
+    pub fn warn(&mut self, warning: &'static str) {
+        self.remark(Remark { text: Cow::Borrowed(warning), warns: true });
+    }
+
+    #[inline]
+    fn remark(&mut self, remark: Remark) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
         }
+    }
+}
+
+/// What a counter said about a row. The text is owned only when it comes from a saved tally.
+#[derive(Clone, Debug, Eq, PartialOrd, Ord)]
+pub(crate) struct Remark {
+    pub text: Cow<'static, str>,
+    pub warns: bool,
+}
+
+impl PartialEq for Remark {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        // The same literal is nearly always at the same address, which spares comparing its text.
+        self.warns == other.warns
+            && (std::ptr::eq(&*self.text, &*other.text) || self.text == other.text)
     }
 }
 

@@ -1,6 +1,34 @@
 //! Worked examples that a product carries for the harness. Nothing in the engine reads them.
 
-use crate::{Account, Bill, Call, Product, Result, Tally, View};
+use std::sync::Arc;
+
+use crate::{
+    account::Account,
+    engine::{bill::bill, results::Bill, view::View},
+    error::Result,
+    field::Call,
+    product::{builder::ProductBuilder, definition::Product},
+    tally::Tally,
+};
+
+type Examples = fn() -> Result<Vec<Example>>;
+
+impl ProductBuilder {
+    /// Its documented examples, which the harness runs.
+    pub fn examples(mut self, examples: fn() -> Result<Vec<Example>>) -> Self {
+        self.0.examples = Some(Arc::new(examples));
+        self
+    }
+}
+
+impl Product {
+    /// Its documented examples.
+    pub fn examples(&self) -> Result<Vec<Example>> {
+        let declared =
+            self.0.declared.examples.as_ref().and_then(|any| any.downcast_ref::<Examples>());
+        declared.map_or(Ok(Vec::new()), |examples| examples())
+    }
+}
 
 /// A situation and the figures that its bill must show.
 ///
@@ -102,6 +130,6 @@ impl Example {
             tally.record(product.zone().parse(at)?, call.clone(), *calls)?;
         }
         let view = View::new().to(self.through.map(str::parse).transpose()?).by_hour(self.by_hour);
-        crate::bill(&[tally], view)
+        bill(&[tally], view)
     }
 }

@@ -4,7 +4,11 @@ use std::time::Duration;
 
 use rust_decimal::Decimal;
 
-use crate::{Error, Id, Name, Result, Time, id::json_ids};
+use crate::{
+    error::{Error, Result},
+    id::{Id, Name, json_ids},
+    time::Time,
+};
 
 json_ids! {
     /// What a [`Field`] holds.

@@ -1,5 +1,7 @@
 //! Enums whose variants have the names that files use, so that Rust callers need no strings.
 
+use crate::error::{Error, Result};
+
 /// An enum of a product's APIs, packs or choices. Declare one with [`ids!`](crate::ids).
 pub trait Id: Copy + 'static {
     /// Every variant, in the order declared.
@@ -34,9 +36,9 @@ impl Name {
         std::iter::once(self.id).chain(self.aliases.iter().copied())
     }
 
-    pub(crate) fn find(names: &[Self], what: &str, name: &str) -> crate::Result<usize> {
+    pub(crate) fn find(names: &[Self], what: &str, name: &str) -> Result<usize> {
         let found = names.iter().position(|known| known.spellings().any(|known| known == name));
-        found.ok_or_else(|| crate::Error::unknown(what, name, names.iter().map(|known| known.id)))
+        found.ok_or_else(|| Error::unknown(what, name, names.iter().map(|known| known.id)))
     }
 }
 
@@ -114,7 +116,7 @@ macro_rules! ids {
 /// Declares enums of a bill, which JSON holds as their ids.
 macro_rules! json_ids {
     ($($(#[$meta:meta])* pub enum $name:ident $variants:tt)+) => {$(
-        crate::ids! { $(#[$meta])* pub enum $name $variants }
+        $crate::ids! { $(#[$meta])* pub enum $name $variants }
 
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

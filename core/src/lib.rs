@@ -1,52 +1,83 @@
 #![doc = include_str!("../README.md")]
 
-mod account;
-mod bill;
-mod counter;
-mod engine;
+// A module uses only its own floor and those below it.
+
+// Floor 1: time, money, ids and errors.
 mod error;
-mod example;
-mod field;
 mod id;
 mod money;
-mod plan;
+mod show;
+mod suggest;
+mod time;
+
+// Floor 2: a product, with its meters, counters, pricing models, price lists and policies.
+mod counter;
+mod failure;
+mod field;
 mod pricing;
 mod product;
 mod registry;
-mod sheet;
-mod show;
-mod suggest;
+mod settings;
+mod unit;
+
+// Floor 3: an account and its usage.
+mod account;
+mod holding;
 mod tally;
+
+// Floor 4: the engine and its results.
+mod engine;
+
+// Floor 5: what is worked out from a bill.
+mod example;
+mod plan;
+mod probe;
+mod sheet;
 #[cfg(feature = "text")]
 pub mod text;
-mod time;
 
-pub use account::{Account, Gift, Order, Setting};
-pub use bill::{
-    Alert, AlertKind, Alternative, Balance, Bill, FORMAT_VERSION, HourlyLine, Invoice, Line,
-    LineKind, Note, NoteKind, PackKind, PackState, PackStatus, RefundAnswer, ServiceChange,
-    ServiceState, Statement,
-};
+pub use account::{Account, Gift, Order};
 pub use counter::{
     Count, Overlap, PeakReading, PerCall, Quantity, Row, StartedBlocks, StartedSeconds, UnitCounter,
 };
-pub use engine::{View, bill};
+pub use engine::{
+    bill::bill,
+    results::{
+        Alert, AlertKind, Alternative, Balance, Bill, FORMAT_VERSION, HourlyLine, Invoice, Line,
+        LineKind, Note, NoteKind, PackState, PackStatus, RefundAnswer, ServiceChange, ServiceState,
+        Statement,
+    },
+    view::View,
+};
 pub use error::{Entry, Error, ErrorKind, Result};
 pub use example::{Example, Figure};
+pub use failure::{FailedCalls, is_failure};
 pub use field::{Call, Field, FieldKind, Value};
+pub use holding::PackKind;
 pub use id::{Id, Name};
 pub use money::{Currency, Price};
 pub use plan::{Plan, PlanOptions, Purchase, WhatIf, plan};
-pub use pricing::{Charge, Flat, Period, PrepaidOnly, PricingModel, TierBasis, TierTable, Tiers};
+pub use pricing::{
+    flat::{Flat, PrepaidOnly},
+    model::{Charge, Period, PricingModel},
+    tiers::{TierTable, Tiers},
+};
 pub use product::{
-    Alerts, Arrears, DrawOrder, Grant, Meter, PriceList, Product, ProductBuilder, Refunds,
-    Settlement, Topic, Unit, Vendor,
+    builder::ProductBuilder,
+    definition::Product,
+    grant::Grant,
+    meter::Meter,
+    policy::{Alerts, Arrears, DrawOrder, Refunds, Settlement, Topic},
+    price_list::PriceList,
+    vendor::Vendor,
 };
 pub use registry::registered;
 pub use rust_decimal::Decimal;
+pub use settings::{Setting, TierBasis};
 pub use sheet::{Sheet, SheetList, SheetMeter, SheetPack, SheetTerms};
 pub use tally::Tally;
 pub use time::{Month, Time, Zone};
+pub use unit::Unit;
 
 /// What the user of a product needs. Each product crate re-exports it.
 pub mod prelude {

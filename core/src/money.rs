@@ -5,7 +5,7 @@
 
 use rust_decimal::Decimal;
 
-use crate::{Error, Result, error::OrOverflow};
+use crate::error::{Error, OrOverflow, Result};
 
 /// Decimals to which a line's amount and quantity are shown.
 pub(crate) const LINE_DECIMALS: u32 = 8;

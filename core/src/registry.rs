@@ -1,6 +1,9 @@
 //! The products that are linked into a program.
 
-use crate::{Error, Product, Result};
+use crate::{
+    error::{Error, Result},
+    product::definition::Product,
+};
 
 /// An entry of the registry; made by [`register!`](crate::register).
 #[doc(hidden)]
@@ -15,7 +18,11 @@ inventory::collect!(Registration);
 #[macro_export]
 macro_rules! register {
     ($product:path) => {
-        $crate::__private::inventory::submit! { $crate::__private::Registration($product) }
+        // inventory's macro names a target that not every compiler knows.
+        #[allow(unexpected_cfgs)]
+        const _: () = {
+            $crate::__private::inventory::submit! { $crate::__private::Registration($product) }
+        };
     };
 }
 

@@ -7,9 +7,21 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
-    Account, DrawOrder, Field, Meter, Name, Product, Result, Tally, TierBasis,
+    account::Account,
     engine::period::PeriodUse,
+    error::Result,
+    failure::FailedCalls,
+    field::Field,
+    id::Name,
+    money::Price,
+    product::{
+        definition::Product,
+        meter::Meter,
+        policy::{DrawOrder, Settlement},
+    },
+    settings::TierBasis,
     show::{as_text, grouped},
+    tally::Tally,
 };
 
 /// What a product costs and which policies it has.
@@ -195,7 +207,7 @@ fn terms(tally: &Tally, list: usize, meter: usize, part: usize) -> Result<SheetT
         Ok((unit.show(units), cost.map_or("unpriced".into(), grouped)))
     };
     let packs = terms.packs.iter().map(|pack| {
-        let unit_price = crate::Price::new(pack.price, pack.units)?.of(unit.size)?.shown()?;
+        let unit_price = Price::new(pack.price, pack.units)?.of(unit.size)?.shown()?;
         let (id, units, size) = (pack.id, pack.units, unit.show(pack.units));
         Ok(SheetPack {
             id,
@@ -228,7 +240,7 @@ fn policies(product: &Product) -> Vec<(&'static str, String)> {
     });
     let rounded = if policies.round_each_line { "each line" } else { "each month once" };
     let sells_packs = draw_order.is_some();
-    let is_prepaid = policies.settlement == Some(crate::Settlement::Prepaid);
+    let is_prepaid = policies.settlement == Some(Settlement::Prepaid);
     let rules = [
         ("vendor", Some(format!("{} ({}), {}", vendor.name, vendor.id, vendor.zone))),
         (
@@ -240,6 +252,7 @@ fn policies(product: &Product) -> Vec<(&'static str, String)> {
             )),
         ),
         ("default API", product.default_api().map(str::to_owned)),
+        ("failed calls", or_unknown(policies.failed_calls.map(FailedCalls::describe))),
         ("draw order", draw_order),
         (
             "refunds",

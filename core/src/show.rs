@@ -5,6 +5,8 @@ use std::fmt::Display;
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 use serde::Serializer;
 
+use crate::error::Result;
+
 /// A number with commas between its thousands.
 pub fn grouped(number: impl Display) -> String {
     let mut text = number.to_string();

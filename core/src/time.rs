@@ -14,7 +14,7 @@ use chrono::{
     Utc,
 };
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) const SECOND: i64 = 1_000;
 pub(crate) const HOUR: i64 = 3_600 * SECOND;

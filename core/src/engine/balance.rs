@@ -2,10 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::{Books, statement::settlements};
+use super::{
+    books::Books,
+    results::{Balance, Bill, Note, NoteKind, ServiceChange, ServiceState},
+    statement::settlements,
+};
 use crate::{
-    Balance, Bill, Error, Note, NoteKind, Result, ServiceChange, ServiceState, Settlement, Tally,
-    Time, money::Exact, show::counted, time::HOUR,
+    error::{Error, Result},
+    money::Exact,
+    product::policy::Settlement,
+    show::counted,
+    tally::Tally,
+    time::{HOUR, Time},
 };
 
 pub(crate) fn follow(books: &[Books<'_>], bill: &mut Bill) -> Result<()> {

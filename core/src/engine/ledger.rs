@@ -1,10 +1,11 @@
 //! Draws a tally's units from its holdings, stretch by stretch, and keeps the record.
 
-use super::{
-    alerts::{Cause, Watch},
+use super::watch::{Cause, Watch};
+use crate::{
     holding::{self, Holding},
+    tally::Tally,
+    time::Time,
 };
-use crate::{Tally, Time};
 
 /// Units of one stretch that went one way.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +50,7 @@ impl<'a> Ledger<'a> {
     fn add_holdings(&mut self, meter: usize, usage: &[(Time, u64)]) -> usize {
         let (product, first) = (&self.tally.product, self.holdings.len());
         let months = usage.iter().map(|(at, _)| product.zone().month_of(*at)).collect();
-        self.holdings.extend(holding::grants(self.tally, meter, &months));
+        self.holdings.extend(holding::grants(product, self.tally.account.opened, meter, &months));
         self.holdings.extend(self.tally.holdings.iter().filter(|h| h.meter == meter).cloned());
         self.holdings[first..].sort_by_key(|holding| holding.draw_rank(product));
         self.drawn.resize(self.holdings.len(), Vec::new());

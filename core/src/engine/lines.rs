@@ -9,10 +9,19 @@ use super::{
     packs::Amortization,
     period::{PeriodUse, line_amount, period_start},
     refund::Granted,
+    results::{Line, LineKind},
 };
 use crate::{
-    Charge, Line, LineKind, Month, Result, Tally, Time, Value, money::Exact, pricing::Rate,
-    show::grouped, time::HOUR,
+    error::Result,
+    field::Value,
+    money::Exact,
+    pricing::{
+        model::{Charge, Rate},
+        tiers::CONTACT_SALES,
+    },
+    show::grouped,
+    tally::Tally,
+    time::{HOUR, Month, Time},
 };
 
 const UNIT_PRICE_DECIMALS: u32 = 12;
@@ -213,8 +222,7 @@ fn explain(tally: &Tally, period: &PeriodUse, list: usize, charge: Charge) -> St
             } else {
                 format!(" / {}", unit.show_number(price.per))
             };
-            let agreed =
-                if listed == crate::pricing::CONTACT_SALES { ", as negotiated" } else { "" };
+            let agreed = if listed == CONTACT_SALES { ", as negotiated" } else { "" };
             format!(
                 "{} × {}{per}, {rule}{agreed}",
                 unit.show_number(charge.units),

@@ -3,15 +3,22 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Books, Shown,
+    books::Books,
     lines::{MonthDraft, peak_limit},
     period::PeriodUse,
+    results::{AlertKind, Bill, LineKind, Note, NoteKind, Statement},
+    view::Shown,
 };
 use crate::{
-    Bill, LineKind, Month, Note, NoteKind, Result, Statement, Tally, Topic, Value,
+    counter::Remark,
+    error::Result,
+    field::Value,
     money::Exact,
+    product::policy::Topic,
+    settings::{NEGOTIATED_PRICE, TierBasis},
     show::{counted, grouped},
-    time::DAY,
+    tally::Tally,
+    time::{DAY, Month},
 };
 
 /// A holding this much older than the log has probably served calls that the log lacks.
@@ -28,8 +35,7 @@ pub(crate) fn of_month(
     let mut warn = |text: String| notes.push(Note::new(NoteKind::Warning, text));
     for draft in &draft.drafts {
         let units = product.meters()[draft.meter].unit.show(draft.line.units);
-        let negotiable =
-            product.settings().iter().any(|s| s.name.id == crate::pricing::NEGOTIATED_PRICE);
+        let negotiable = product.settings().iter().any(|s| s.name.id == NEGOTIATED_PRICE);
         let remedy = if negotiable { " Ask the vendor, then set `negotiated_price`." } else { "" };
         match draft.line.kind {
             LineKind::Unpriced => warn(format!(
@@ -94,7 +100,7 @@ fn cheaper_with_more(tally: &Tally, period: &PeriodUse) -> Result<Option<Note>> 
         let Some(more) = bound.checked_sub(count).and_then(|short| short.checked_add(1)) else {
             continue;
         };
-        if more.checked_add(period.tier_count(crate::TierBasis::Total)).is_none() {
+        if more.checked_add(period.tier_count(TierBasis::Total)).is_none() {
             break;
         }
         let mut larger = period.clone();
@@ -135,7 +141,7 @@ pub(crate) fn of_product(books: &Books<'_>, shown: Shown, bill: &Bill) -> Vec<No
     };
     let declared = product.policies().assumptions.iter().filter(|(topic, _)| touches(*topic));
     let mut assumed: Vec<String> = declared.map(|(_, text)| (*text).to_owned()).collect();
-    assumed.extend(of_rows(books.tally(), shown));
+
     for (month, draft) in &months {
         for text in
             draft.periods.iter().flat_map(|period| of_period(books.tally(), **month, period))
@@ -148,13 +154,17 @@ pub(crate) fn of_product(books: &Books<'_>, shown: Shown, bill: &Bill) -> Vec<No
     let warnings =
         of_holdings(books, shown).into_iter().map(|text| Note::new(NoteKind::Warning, text));
     let assumed = assumed.into_iter().map(|text| Note::new(NoteKind::Assumption, text));
-    warnings.chain(assumed).map(|note| note.about(product.id())).collect()
+    warnings
+        .chain(assumed)
+        .chain(of_rows(books.tally(), shown))
+        .map(|note| note.about(product.id()))
+        .collect()
 }
 
 fn of_period(tally: &Tally, month: Month, period: &PeriodUse) -> Vec<String> {
     let (product, zone) = (&tally.product, tally.product.zone());
     let meter = &product.meters()[period.meter];
-    let units = period.tier_count(crate::TierBasis::Total);
+    let units = period.tier_count(TierBasis::Total);
     let above = meter.notes.iter().filter(|(threshold, _)| units > *threshold);
     let mut texts: Vec<String> = above.map(|(_, text)| (*text).to_owned()).collect();
     for grant in &product.terms(product.list_at(zone.start_of(month)), period.meter).grants {
@@ -172,32 +182,32 @@ fn of_period(tally: &Tally, month: Month, period: &PeriodUse) -> Vec<String> {
     texts
 }
 
-/// What the counters assumed, with the calls concerned.
-fn of_rows(tally: &Tally, shown: Shown) -> Vec<String> {
+/// What the counters remarked, with the calls concerned.
+fn of_rows(tally: &Tally, shown: Shown) -> Vec<Note> {
     let product = &tally.product;
-    let mut calls_by_text = BTreeMap::<&str, u64>::new();
+    let mut calls_by_remark = BTreeMap::<&Remark, u64>::new();
     for stretch in
         tally.stretches.in_order().filter(|s| shown.has(product.zone().month_of(s.first)))
     {
-        for &(text, calls) in &stretch.assumptions {
-            *calls_by_text.entry(text).or_default() += calls;
+        for (remark, calls) in &stretch.remarks {
+            *calls_by_remark.entry(remark).or_default() += calls;
         }
     }
-    let worded =
-        calls_by_text.into_iter().filter(|(_, calls)| *calls > 0).filter_map(|(text, calls)| {
-            let calls = counted(calls, "call");
-            let Some(column) = product.columns().iter().find(|column| column.name.id == text)
-            else {
-                return Some(format!("{calls}: {text}"));
-            };
-            let stated =
-                tally.account.settings.iter().any(|s| s.name == text && s.value != Value::Absent);
-            let default = column.default.filter(|_| !stated)?;
-            Some(format!(
-                "{calls}: no `{text}`, so {default} is taken; the row or the account can set it."
-            ))
-        });
-    worded.collect()
+    let word = |(Remark { text, warns }, calls): (&Remark, u64)| {
+        let kind = if *warns { NoteKind::Warning } else { NoteKind::Assumption };
+        let calls = counted(calls, "call");
+        let Some(column) = product.columns().iter().find(|column| column.name.id == text) else {
+            return Some(Note::new(kind, format!("{calls}: {text}")));
+        };
+        let stated =
+            tally.account.settings.iter().any(|s| s.name == text && s.value != Value::Absent);
+        let default = column.default.filter(|_| !stated)?;
+        let text = format!(
+            "{calls}: no `{text}`, so {default} is taken; the row or the account can set it."
+        );
+        Some(Note::new(kind, text))
+    };
+    calls_by_remark.into_iter().filter(|(_, calls)| *calls > 0).filter_map(word).collect()
 }
 
 fn of_holdings(books: &Books<'_>, shown: Shown) -> Vec<String> {
@@ -250,7 +260,7 @@ pub(crate) fn of_bill(bill: &Bill, tallies: &[Tally]) -> Vec<Note> {
              and its price falls in the month of purchase.",
         ),
         (
-            bill.alerts.iter().any(|alert| alert.kind != crate::AlertKind::Expiring),
+            bill.alerts.iter().any(|alert| alert.kind != AlertKind::Expiring),
             "A low or exhausted alert is timed at the end of the hour of the call that caused it, \
              or at the vendor's next sending hour.",
         ),

@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::{ledger::Ledger, refund::Granted};
+use super::{
+    ledger::Ledger,
+    refund::Granted,
+    results::{PackState, PackStatus},
+};
 use crate::{
-    PackState, PackStatus, Result, Time,
+    error::Result,
     money::Exact,
-    time::{DAY, HOUR},
+    time::{DAY, HOUR, Time},
 };
 
 /// Spreads what an order cost, less any refund, over its units.

@@ -1,8 +1,12 @@
 //! Prices one meter's month or day. The bill and the planner both price through here.
 
 use crate::{
-    Charge, Decimal, Error, Month, Period, Result, Tally, TierBasis, Time, error::OrOverflow,
-    money::Exact, pricing::Rate, time::DAY,
+    error::{Error, OrOverflow, Result},
+    money::Exact,
+    pricing::model::{Charge, Period, Rate},
+    settings::TierBasis,
+    tally::Tally,
+    time::{DAY, Time},
 };
 
 /// Where the units of one part of a meter went in one period.
@@ -68,24 +72,6 @@ impl PeriodUse {
         }
         Ok(Some(cost))
     }
-}
-
-/// What a whole, monthly meter would cost with `units` postpaid.
-pub(crate) fn cost_with(
-    tally: &Tally,
-    meter: usize,
-    month: Month,
-    units: u64,
-) -> Result<Option<Decimal>> {
-    let (product, books) = (&tally.product, super::Books::of(tally)?);
-    let mut periods = books.months.get(&month).into_iter().flat_map(|month| &month.periods);
-    let known = periods.find(|period| period.meter == meter).cloned().unwrap_or_default();
-    let mut period = PeriodUse { meter, postpaid: Vec::new(), ..known };
-    units.checked_add(period.tier_count(TierBasis::Total)).or_overflow()?;
-    period.add_postpaid(product.list_at(product.zone().start_of(month)), units);
-    let is_whole = product.meters()[meter].split.is_none() && !product.meters()[meter].daily;
-    let cost = period.cost(tally, tally.settings.tier_basis())?.filter(|_| is_whole);
-    cost.map(Exact::shown).transpose()
 }
 
 /// An amount as it enters the month's sum.

@@ -1,8 +1,13 @@
 //! Applies a product's refund policy, to refunds that an account states and to questions about one.
 
-use super::ledger::Ledger;
+use super::{ledger::Ledger, results::RefundAnswer};
 use crate::{
-    Error, RefundAnswer, Result, Tally, Time, Unit, money::Exact, show::grouped, time::SECOND,
+    error::{Error, Result},
+    money::Exact,
+    show::grouped,
+    tally::Tally,
+    time::{SECOND, Time},
+    unit::Unit,
 };
 
 pub(crate) struct Granted {
@@ -73,7 +78,14 @@ pub(crate) fn stated(ledger: &Ledger<'_>) -> Result<Vec<Option<Granted>>> {
     Ok(refunds)
 }
 
-pub(crate) fn answers(tally: &Tally, at: Time) -> Result<Vec<RefundAnswer>> {
+impl Tally {
+    /// For each order of the account: what a refund at `at` would bring, or why there is none.
+    pub fn refunds(&self, at: impl Into<Time>) -> Result<Vec<RefundAnswer>> {
+        answers(self, at.into()).map_err(|e| e.in_product(self.product.id()))
+    }
+}
+
+fn answers(tally: &Tally, at: Time) -> Result<Vec<RefundAnswer>> {
     tally.stretches.check_cut(at.billable()?)?;
     let (ledger, product) = (Ledger::new(tally), &tally.product);
     let zone = product.zone();

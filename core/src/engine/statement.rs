@@ -4,10 +4,18 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
-use super::lines::{Draft, MonthDraft};
+use super::{
+    lines::{Draft, MonthDraft},
+    results::{Alternative, HourlyLine, LineKind, Statement},
+};
 use crate::{
-    Alternative, HourlyLine, Id, LineKind, Month, Result, Settlement, Statement, Tally, TierBasis,
-    Time, money::Exact,
+    error::Result,
+    id::Id,
+    money::Exact,
+    product::policy::Settlement,
+    settings::TierBasis,
+    tally::Tally,
+    time::{Month, Time},
 };
 
 pub(crate) fn statement(

@@ -8,11 +8,11 @@ use std::ops::RangeInclusive;
 
 use super::{
     cost::{Cost, ENDLESS, Effort, Money, money},
-    search::{Graph, Leg, Partial},
+    graph::{Graph, Leg, Partial},
     shelf::{Item, Outlook, Shelf, best_rate, capacity},
     timeline::{Shape, Timeline},
 };
-use crate::Result;
+use crate::error::Result;
 
 /// What drawing one month costs in steps of effort, beside a comparison's one.
 const DRAW: u64 = 40;

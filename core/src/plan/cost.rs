@@ -3,7 +3,7 @@
 use std::ops::Add;
 
 use crate::{
-    Result,
+    error::Result,
     money::{Exact, LINE_DECIMALS},
 };
 

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::{
     cost::{Cost, money},
-    search::{FINISH, Leg, START},
+    graph::{FINISH, Leg, START},
 };
-use crate::{Result, money::Exact};
+use crate::{error::Result, money::Exact};
 
 /// Beyond this many joint choices only the cheapest are followed, and the result is unproven.
 const MOST_CHOICES: usize = 50_000;

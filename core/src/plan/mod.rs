@@ -6,6 +6,7 @@
 
 mod basket;
 mod cost;
+mod graph;
 mod joint;
 mod postpaid;
 mod product;
@@ -20,8 +21,18 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
-    Bill, Entry, Error, ErrorKind, FORMAT_VERSION, LineKind, Month, Note, NoteKind, Order,
-    PackStatus, Result, Tally, View, bill, engine::Books, money::Exact, show::as_text,
+    account::Order,
+    engine::{
+        bill::bill,
+        books::Books,
+        results::{Bill, FORMAT_VERSION, LineKind, Note, NoteKind, PackStatus},
+        view::View,
+    },
+    error::{Entry, Error, ErrorKind, Result},
+    money::Exact,
+    show::as_text,
+    tally::Tally,
+    time::Month,
 };
 
 /// The most months that one plan spans.
@@ -191,6 +202,14 @@ pub fn plan(tallies: &[Tally], options: PlanOptions) -> Result<Plan> {
         notes,
         bill: with,
     })
+}
+
+impl Tally {
+    /// The cheapest packs to buy for this usage. [`plan`](crate::plan) takes several products and
+    /// a first month.
+    pub fn plan(&self) -> Result<Plan> {
+        plan(std::slice::from_ref(self), PlanOptions::new())
+    }
 }
 
 fn months(tallies: &[Tally], from: Option<Month>) -> Result<Vec<Month>> {

@@ -2,11 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use super::{
-    cost::{ENDLESS, Money, money, pro_rata},
-    timeline::Step,
-};
-use crate::{Decimal, Result, Tally, engine::period::PeriodUse, money::Exact};
+use rust_decimal::Decimal;
+
+use super::cost::{ENDLESS, Money, money, pro_rata};
+use crate::{engine::period::PeriodUse, error::Result, money::Exact, tally::Tally, time::Time};
+
+/// Demand between two instants at which a lot, a period or a price list starts or ends.
+pub(super) struct Step {
+    pub at: Time,
+    pub units: u64,
+    pub list: usize,
+    /// An index into its month's periods.
+    pub period: usize,
+}
 
 /// Postpaid counts over which the cost never falls, and its value at both ends.
 struct Piece {

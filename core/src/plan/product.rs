@@ -7,9 +7,12 @@ use super::{
     timeline::Timeline,
 };
 use crate::{
-    Error, LineKind, Month, Order, Result, Tally,
-    engine::{Books, lines::Draft},
+    account::Order,
+    engine::{books::Books, lines::Draft, results::LineKind},
+    error::{Error, Result},
     money::Exact,
+    tally::Tally,
+    time::Month,
 };
 
 pub(super) struct Solution {

@@ -5,7 +5,7 @@
 
 use super::{
     cost::{Cost, ENDLESS, Effort, Money, pro_rata},
-    search::Partial,
+    graph::Partial,
     shelf::{Item, Outlook, best_rate, items},
     timeline::{Shape, Timeline},
 };

@@ -9,63 +9,18 @@ use std::collections::BTreeMap;
 
 use super::{
     basket::Shopper,
-    cost::{Cost, Effort, Money},
+    cost::{Effort, Money},
+    graph::{FINISH, Graph, Leg, Partial, START},
     postpaid::coin,
     prune::prune,
     shelf::{Outlook, Shelf},
     stock::Stock,
     timeline::{Shape, Timeline},
 };
-use crate::{Result, money::Exact};
+use crate::error::Result;
 
 /// The partial plans that a hasty search keeps each month.
 const HASTY_PLANS: usize = 40;
-
-/// A plan up to the start of some month.
-#[derive(Clone, Default)]
-pub(super) struct Partial {
-    pub stock: Stock,
-    /// Purchases of each limited pack.
-    pub limited: Vec<u64>,
-    pub anchor: usize,
-    /// The least money that reaches the anchor.
-    pub base: Money,
-    /// The lots bought since the anchor with their counts, and what they cost.
-    pub bought: Vec<(usize, u64)>,
-    pub cost: Cost,
-}
-
-impl Partial {
-    pub fn money(&self) -> Money {
-        self.base + self.cost.money
-    }
-}
-
-pub(super) struct Leg {
-    pub from: usize,
-    /// The month that it ends in and that month's postpaid amount; `None` at the plan's end.
-    pub ends: Option<(usize, Exact)>,
-    pub to: usize,
-    pub bought: Vec<(usize, u64)>,
-    pub cost: Cost,
-    /// The least money that reaches its end by way of it.
-    pub total: Money,
-}
-
-pub(super) const START: usize = 0;
-pub(super) const FINISH: usize = 1;
-
-#[derive(Default)]
-pub(super) struct Graph {
-    /// The least money that reaches each anchor.
-    pub anchors: Vec<Money>,
-    /// In the order of their months.
-    pub legs: Vec<Leg>,
-    /// The anchors of the month in hand.
-    pub fresh: BTreeMap<(Stock, Vec<u64>), usize>,
-    /// More than rounding can ever make up.
-    pub margin: Money,
-}
 
 /// The legs of every plan that rounding could make the cheapest; none if no plan serves the demand,
 /// or if the effort ran out. A `hasty` search always ends soon, but may miss the cheapest.

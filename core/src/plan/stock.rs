@@ -1,6 +1,9 @@
 //! Units in hand under one partial plan, and how a month draws on them.
 
-use super::timeline::{CARRIED, Shape, Step, Timeline};
+use super::{
+    postpaid::Step,
+    timeline::{CARRIED, Shape, Timeline},
+};
 
 /// Lots and their units, in draw order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

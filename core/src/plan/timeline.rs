@@ -6,26 +6,20 @@ use std::{collections::BTreeMap, ops::Range};
 
 use super::{
     cost::{Cost, money},
-    postpaid::Postpaid,
+    postpaid::{Postpaid, Step},
 };
 use crate::{
-    Month, Order, Result, Tally, Time,
+    account::Order,
     engine::{
-        holding::{self, Holding},
         ledger::Ledger,
         period::{PeriodUse, period_start},
     },
+    error::Result,
+    holding::{self, Holding},
     product::price_list::PackTerms,
+    tally::Tally,
+    time::{Month, Time},
 };
-
-/// Demand between two instants at which a lot, a period or a price list starts or ends.
-pub(super) struct Step {
-    at: Time,
-    pub units: u64,
-    pub list: usize,
-    /// An index into its month's periods.
-    pub period: usize,
-}
 
 /// Units that are drawn as one: an order that the account holds, or a pack on sale in one month.
 pub(super) struct Lot {

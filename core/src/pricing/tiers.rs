@@ -1,39 +1,16 @@
 //! Volume and graduated tiers. A table can only be finished with its open-ended last tier, and
 //! holds its bounds under one convention, so every count is in exactly one tier.
 
-use super::{Charge, Period, PricingModel};
+use super::model::{Charge, Period, PricingModel};
 use crate::{
-    Error, Field, Price, Result, Unit, Value, error::OrOverflow, id::json_ids, money::figure,
+    error::{Error, OrOverflow, Result},
+    field::{Field, Value},
+    money::{Price, figure},
+    settings::NEGOTIATED_PRICE,
+    unit::Unit,
 };
 
-pub(crate) const NEGOTIATED_PRICE: &str = "negotiated_price";
 pub(crate) const CONTACT_SALES: &str = "contact sales";
-
-json_ids! {
-    /// Which count picks a volume tier.
-    #[derive(Default)]
-    pub enum TierBasis {
-        /// Free and postpaid units.
-        #[default]
-        ExcludingPacks = "excluding-packs",
-        /// Every unit.
-        Total = "total",
-        /// Postpaid units only.
-        Postpaid = "postpaid",
-    }
-}
-
-impl TierBasis {
-    pub(crate) const SETTING: &str = "tier_basis";
-
-    pub(crate) fn counted(self) -> &'static str {
-        match self {
-            Self::ExcludingPacks => "free + postpaid",
-            Self::Total => "free + pack + postpaid",
-            Self::Postpaid => "postpaid",
-        }
-    }
-}
 
 /// A validated table of tiers.
 ///

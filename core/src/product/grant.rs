@@ -1,6 +1,10 @@
 //! Free quota (免费额度).
 
-use crate::{Time, Unit, Zone, show::counted, time::DAY};
+use crate::{
+    show::counted,
+    time::{DAY, Time, Zone},
+    unit::Unit,
+};
 
 /// Units that the vendor gives every account.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

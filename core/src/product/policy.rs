@@ -1,11 +1,28 @@
 //! A vendor's policies, as data. A product declares them and the engine applies them.
 
 use crate::{
-    Month, Price, Result, Time, Unit, Zone,
-    money::figure,
+    error::Result,
+    failure::FailedCalls,
+    money::{Price, figure},
     show::counted,
-    time::{DAY, HOUR, SECOND},
+    time::{DAY, HOUR, Month, SECOND, Time, Zone},
+    unit::Unit,
 };
+
+#[derive(Clone, Default)]
+pub(crate) struct Policies {
+    pub draw_order: Option<DrawOrder>,
+    pub refunds: Option<Refunds>,
+    pub alerts: Alerts,
+    pub failed_calls: Option<FailedCalls>,
+    pub settlement: Option<Settlement>,
+    pub arrears: Option<Arrears>,
+    pub round_each_line: bool,
+    pub invoices_payments: bool,
+    pub assumptions: Vec<(Topic, &'static str)>,
+    pub vendor_bill_names: &'static [&'static str],
+    pub service_category: Option<&'static str>,
+}
 
 /// Which bought pack is drawn first. Grants and gifts always go before them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,8 +4,14 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::{Grant, Meter, Vendor};
-use crate::{Error, Id, Name, PricingModel, Result, Time, money::figure};
+use super::{grant::Grant, meter::Meter, vendor::Vendor};
+use crate::{
+    error::{Error, Result},
+    id::{Id, Name},
+    money::figure,
+    pricing::model::PricingModel,
+    time::Time,
+};
 
 /// The prices of one page of the vendor.
 ///
@@ -81,7 +87,7 @@ impl PriceList {
         self.with(Item::Postpaid(Some(choices), Arc::new(model)))
     }
 
-    pub(super) fn resolve(&self, meters: &[Meter], vendor: &Vendor) -> Result<Prices> {
+    pub(crate) fn resolve(&self, meters: &[Meter], vendor: &Vendor) -> Result<Prices> {
         for id in self.entries.iter().flat_map(|(scope, _)| scope).flatten() {
             if !meters.iter().any(|meter| meter.id == id) {
                 return Err(Error::unknown("meter", id, meters.iter().map(|meter| meter.id)));

@@ -4,23 +4,27 @@
 //! equal call-by-call billing. Recording a row does no decimal arithmetic and, past the first row
 //! of an hour, no allocation other than for the intervals of a peak.
 
-mod forecast;
+mod expected;
 mod peak;
 mod stretches;
 
 use std::{ops::Range, sync::Arc};
 
 use peak::Peaks;
-use rust_decimal::Decimal;
+
 use stretches::Stretches;
 
 use crate::{
-    Account, Bill, Call, Count, Error, Month, Name, Plan, PlanOptions, Product, RefundAnswer,
-    Result, Row, Time, Value, View,
-    account::Settings,
-    engine::{self, holding::Holding},
-    error::OrOverflow,
-    product::Feed,
+    account::Account,
+    counter::{Count, Remark, Row},
+    error::{Error, OrOverflow, Result},
+    failure::is_failure,
+    field::{Call, Value},
+    holding::{self, Holding},
+    id::Name,
+    product::definition::{Feed, Product},
+    settings::Settings,
+    time::{DAY, Time},
 };
 
 /// One account's usage of one product, in any order.
@@ -41,7 +45,7 @@ pub struct Tally {
     defaults: Vec<Value<'static>>,
     /// Scratch space for the row being recorded.
     pending: Vec<Pending>,
-    assumptions: Vec<&'static str>,
+    remarks: Vec<Remark>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +70,7 @@ impl Tally {
             total_calls: 0,
             defaults: Vec::new(),
             pending: Vec::new(),
-            assumptions: Vec::new(),
+            remarks: Vec::new(),
         };
         tally.set_account(account)?;
         Ok(tally)
@@ -95,7 +99,7 @@ impl Tally {
     fn adopt(&mut self, account: Account) -> Result<()> {
         let product = &self.product;
         let settings = Settings::check(product.settings(), &account.settings)?;
-        let holdings = engine::holding::of_account(product, &account)?;
+        let holdings = holding::of_account(product, &account)?;
         let defaults = product.columns().iter().map(|column| match settings.get(column.name.id) {
             Value::Absent => column.default_value(),
             setting => Ok(setting),
@@ -107,7 +111,7 @@ impl Tally {
                 return Err(Error::invalid("usage was already counted under other settings"));
             }
         }
-        self.stretches.add_cuts(&engine::holding::cuts(product, &account, &holdings))?;
+        self.stretches.add_cuts(&holding::cuts(product, &account, &holdings))?;
         (self.account, self.settings) = (account, settings);
         (self.holdings, self.defaults) = (holdings, defaults);
         Ok(())
@@ -142,7 +146,6 @@ impl Tally {
 
     /// [`record`](Self::record) for readers of large files, who resolve names once: `api` is an
     /// index into [`Product::apis`], and `values` has an entry for each of [`Product::columns`].
-    #[doc(hidden)]
     #[inline]
     pub fn record_row(
         &mut self,
@@ -163,19 +166,20 @@ impl Tally {
         }
 
         self.pending.clear();
-        self.assumptions.clear();
+        self.remarks.clear();
         let mut served = calls;
-        for feed in feeds {
+        let is_billed = judge_failure(&self.product, values, &mut self.remarks);
+        for feed in feeds.iter().filter(|_| is_billed) {
             let (defaults, meter) = (&self.defaults[..], feed.meter);
-            let assumptions = &mut self.assumptions;
-            let mut row = Row { values, defaults, columns: &feed.columns, assumptions };
+            let remarks = &mut self.remarks;
+            let mut row = Row { values, defaults, columns: &feed.columns, remarks };
             let units = match (feed.counter.count(&mut row)?, feed.peak) {
                 (Count::Nothing, _) => continue,
                 (Count::PerCall(each), false) => each.checked_mul(calls).ok_or_else(too_many)?,
                 (Count::Total(units), false) => units,
                 (Count::BusyUntil(until), true) => {
                     check_end(&self.product, feed, at, until)?;
-                    if until > at.plus(crate::time::DAY) {
+                    if until > at.plus(DAY) {
                         row.assume("in progress for over a day, as logged; check the end times.");
                     }
                     self.pending.push(Pending::Busy { meter, until });
@@ -203,8 +207,8 @@ impl Tally {
     fn commit(&mut self, at: Time, calls: u64) {
         let stretch = self.stretches.at(at);
         stretch.calls += calls;
-        for assumption in &self.assumptions {
-            stretch.assume(assumption, calls);
+        for remark in &self.remarks {
+            stretch.remark(remark, calls);
         }
         for pending in &self.pending {
             match *pending {
@@ -222,7 +226,6 @@ impl Tally {
 
     /// The instants around `at` at which a call is billed just as at `at`, so that a reader may sum
     /// their rows before recording them. `None` if no call can be recorded at `at`.
-    #[doc(hidden)]
     pub fn stretch(&self, at: Time) -> Option<Range<Time>> {
         let opened = self.account.opened.unwrap_or(Time(0));
         let (start, end) = self.stretches.bounds(at.billable().ok().filter(|at| *at >= opened)?);
@@ -259,40 +262,40 @@ impl Tally {
         Ok(peak.unwrap_or(self.total_units[index]))
     }
 
-    /// The bill of every month. [`bill`](crate::bill) takes several products and a choice of months.
-    pub fn bill(&self) -> Result<Bill> {
-        crate::bill(std::slice::from_ref(self), View::new())
-    }
-
-    /// What a meter's month would cost with `units` postpaid and its free and pack use as it is,
-    /// to check a quantity that the vendor states. `None` if that would be unpriced or rejected, or
-    /// if the meter is split or priced daily.
-    #[doc(hidden)]
-    pub fn postpaid_cost(
-        &self,
-        meter: impl AsRef<str>,
-        month: Month,
-        units: u64,
-    ) -> Result<Option<Decimal>> {
-        engine::period::cost_with(self, self.meter_index(meter.as_ref())?, month, units)
-    }
-
-    fn meter_index(&self, id: &str) -> Result<usize> {
+    pub(crate) fn meter_index(&self, id: &str) -> Result<usize> {
         let meters = self.product.meters();
         let index = meters.iter().position(|meter| meter.id == id);
         index.ok_or_else(|| Error::unknown("meter", id, meters.iter().map(|meter| meter.id)))
     }
+}
 
-    /// The cheapest packs to buy for this usage. [`plan`](crate::plan) takes several products and
-    /// a first month.
-    pub fn plan(&self) -> Result<Plan> {
-        crate::plan(std::slice::from_ref(self), PlanOptions::new())
+impl Product {
+    /// The units that one call adds to a meter, in counted units such as bytes.
+    pub fn units<'a>(&self, meter: impl AsRef<str>, call: impl Into<Call<'a>>) -> Result<u64> {
+        let mut tally = Tally::new(self, Account::new())?;
+        tally.record(Time(0), call, 1)?;
+        tally.units(meter)
     }
+}
 
-    /// For each order of the account: what a refund at `at` would bring, or why there is none.
-    pub fn refunds(&self, at: impl Into<Time>) -> Result<Vec<RefundAnswer>> {
-        engine::refund::answers(self, at.into()).map_err(|e| e.in_product(self.product.id()))
-    }
+/// Whether a row is billed in spite of its `error_code`, if it has one.
+#[inline]
+fn judge_failure(product: &Product, values: &[Value<'_>], remarks: &mut Vec<Remark>) -> bool {
+    let code = match product.0.error_column.map(|column| values[column]) {
+        Some(Value::Text(code)) if is_failure(code) => code,
+        _ => return true,
+    };
+    let (is_billed, warns, text) = match product.policies().failed_calls.map(|p| p.bills(code)) {
+        Some(false) => (false, false, "failed, and so free."),
+        Some(true) => (true, false, "failed, with a code that the vendor bills."),
+        None => (
+            true,
+            true,
+            "failed, yet billed here, since the vendor does not say that failed calls are free.",
+        ),
+    };
+    remarks.push(Remark { text: text.into(), warns });
+    is_billed
 }
 
 #[cold]

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Month, Time, Zone};
+use crate::time::{Month, Time, Zone};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Peaks {

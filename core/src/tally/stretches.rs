@@ -3,7 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Error, Result, Time, Zone, time::HOUR};
+use crate::{
+    counter::Remark,
+    error::{Error, Result},
+    time::{HOUR, Time, Zone},
+};
 
 /// Six weeks of hours, so that an unsorted month never leaves the cache.
 const CACHED_HOURS: usize = 1024;
@@ -16,17 +20,16 @@ pub(crate) struct Stretch {
     pub calls: u64,
     /// Units of each part of each meter.
     pub units: Box<[u64]>,
-    /// The calls that rest on each assumption.
-    pub assumptions: Vec<(&'static str, u64)>,
+    /// The calls that each remark is about.
+    pub remarks: Vec<(Remark, u64)>,
 }
 
 impl Stretch {
     #[inline]
-    pub fn assume(&mut self, assumption: &'static str, calls: u64) {
-        // The same literal is nearly always at the same address, which spares comparing its text.
-        match self.assumptions.iter_mut().find(|known| std::ptr::eq(known.0, assumption)) {
+    pub fn remark(&mut self, remark: &Remark, calls: u64) {
+        match self.remarks.iter_mut().find(|known| known.0 == *remark) {
             Some(known) => known.1 += calls,
-            None => self.assumptions.push((assumption, calls)),
+            None => self.remarks.push((remark.clone(), calls)),
         }
     }
 }
@@ -84,8 +87,8 @@ impl Stretches {
     fn find_or_add(&mut self, time: Time) -> (Time, Time, usize) {
         let (start, end) = self.bounds(time);
         let index = *self.by_start.entry(start).or_insert_with(|| {
-            let (units, assumptions) = (vec![0; self.slots].into(), Vec::new());
-            self.all.push(Stretch { first: time, last: time, calls: 0, units, assumptions });
+            let (units, remarks) = (vec![0; self.slots].into(), Vec::new());
+            self.all.push(Stretch { first: time, last: time, calls: 0, units, remarks });
             self.all.len() - 1
         });
         (start, end, index)
@@ -124,8 +127,8 @@ impl Stretches {
             ours.last = ours.last.max(theirs.last);
             ours.calls += theirs.calls;
             ours.units.iter_mut().zip(theirs.units).for_each(|(ours, theirs)| *ours += theirs);
-            for (assumption, calls) in theirs.assumptions {
-                ours.assume(assumption, calls);
+            for (remark, calls) in theirs.remarks {
+                ours.remark(&remark, calls);
             }
         }
         Ok(())

@@ -2,8 +2,11 @@
 
 use rust_decimal::Decimal;
 
-use super::{Page, Tone, counted, grouped, time};
-use crate::{Bill, Line, LineKind, PackState, PackStatus, Statement};
+use super::page::{Page, Tone};
+use crate::{
+    engine::results::{Bill, Line, LineKind, NoteKind, PackState, PackStatus, Statement},
+    show::{counted, grouped, time},
+};
 
 /// The bill as the command line prints it.
 pub fn bill(bill: &Bill) -> Page {
@@ -13,7 +16,12 @@ pub fn bill(bill: &Bill) -> Page {
         Some((from, to)) => format!(" for {from} to {to}"),
         None => String::new(),
     };
-    page.heading(&format!("Bill{months}: {} {}", total(bill.total, bill.complete), bill.currency));
+    let warnings = match bill.notes.iter().filter(|note| note.kind == NoteKind::Warning).count() {
+        0 => String::new(),
+        count => format!(", with {}", counted(count, "warning")),
+    };
+    let amount = total(bill.total, bill.complete);
+    page.heading(&format!("Bill{months}: {amount} {}{warnings}", bill.currency));
     let mut lines = bill.statements.iter().flat_map(|statement| &statement.lines);
     if !bill.complete {
         page.line(

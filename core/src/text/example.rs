@@ -1,7 +1,18 @@
 //! An example as text: its inputs, and below them its bill.
 
-use super::{Page, Tone, counted, grouped};
-use crate::{Account, Example, Figure, Product, Result, Value, Zone, account::GiftContent};
+use super::{
+    bill::bill,
+    page::{Page, Tone},
+};
+use crate::{
+    account::{Account, GiftContent},
+    error::Result,
+    example::{Example, Figure},
+    field::Value,
+    product::definition::Product,
+    show::{counted, grouped},
+    time::Zone,
+};
 
 /// An example as its snapshot shows it.
 pub fn example(product: &Product, example: &Example) -> Result<Page> {
@@ -46,7 +57,7 @@ pub fn example(product: &Product, example: &Example) -> Result<Page> {
             ]
         }),
     );
-    page.append(super::bill(&example.bill(product)?));
+    page.append(bill(&example.bill(product)?));
     Ok(page)
 }
 

@@ -4,7 +4,10 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::{Id, Note, NoteKind};
+use crate::{
+    engine::results::{Note, NoteKind},
+    id::Id,
+};
 
 const WIDTH: usize = 100;
 

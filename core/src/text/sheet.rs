@@ -1,8 +1,13 @@
 //! A price sheet as text. Prices are not padded into columns, so that in a diff one changed figure
 //! moves no other line.
 
-use super::{Page, Tone, counted, grouped};
-use crate::{Field, Name, Sheet, SheetTerms};
+use super::page::{Page, Tone};
+use crate::{
+    field::Field,
+    id::Name,
+    sheet::{Sheet, SheetTerms},
+    show::{counted, grouped},
+};
 
 /// The price sheet as the command line prints it.
 pub fn sheet(sheet: &Sheet) -> Page {

@@ -6,7 +6,10 @@ const PAGE: &str = "Tencent Cloud, 人脸试妆 计费概述";
 
 ids! {
     /// The APIs. Each has a meter of the same id, with its own quota, packs and tier count.
-    pub enum Api { Beautify = "beautify" | "人脸美颜" | "美颜", Lipstick = "lipstick" | "试唇色" }
+    pub enum Api {
+        Beautify = "beautify" | "人脸美颜" | "美颜" | "BeautifyPic",
+        Lipstick = "lipstick" | "试唇色" | "TryLipstickPic",
+    }
 
     /// The packs on sale, for each API.
     pub enum Pack { K1 = "1k", K10 = "10k", K100 = "100k", M1 = "1m", M10 = "10m" }

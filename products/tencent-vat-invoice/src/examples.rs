@@ -27,6 +27,12 @@ pub(crate) fn all() -> Result<Vec<Example>> {
             .account(holding(order(Pack::K10, "2025-03-01")?))
             .calls("2025-03-10", Verify, 15_000)
             .costs("4100"),
+        Example::ours("most failed calls are free")
+            .calls("2025-03-10", Verify, 100)
+            .calls("2025-03-10", Call::from(Verify).failed("ResourceNotFound.NoInvoice"), 20)
+            .calls("2025-03-10", Call::from(Verify).failed("FailedOperation.InvoiceMismatch"), 10)
+            .calls("2025-03-10", Call::from(Verify).failed("RequestLimitExceeded"), 500)
+            .costs("39"),
         Example::ours("unpriced above a million")
             .calls("2025-03-10", Verify, 1_000_001)
             .calls("2025-04-10", Verify, 1_000_000)

@@ -6,7 +6,9 @@ pub(crate) const PAGE: &str = "Tencent Cloud, 增值税发票核验 计费概述
 
 ids! {
     /// The API that is billed. Its meter has the same id.
-    pub enum Api { Verify = "verify" | "核验" | "发票核验" }
+    pub enum Api {
+        Verify = "verify" | "核验" | "发票核验" | "VatInvoiceVerify" | "VatInvoiceVerifyNew",
+    }
 
     /// The packs on sale.
     pub enum Pack { K1 = "1k", K10 = "10k", K100 = "100k", M1 = "1m" }
@@ -35,6 +37,10 @@ pub fn product() -> Result<Product> {
         .apis::<Api>()
         .meter(Meter::calls_of(Api::Verify))
         .prices(prices)
+        .failed_calls(FailedCalls::free_except(&[
+            "FailedOperation.InvoiceMismatch",
+            "ResourceNotFound.NoInvoice",
+        ]))
         .draw_order(DrawOrder::EarliestPurchase)
         .refunds(Refunds::through_day(7))
         .alerts(Alerts::new().low_under(20).exhausted())

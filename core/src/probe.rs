@@ -1,6 +1,14 @@
 //! Tests a product's pricing models against their contract.
 
-use crate::{Account, Error, Id, Product, Result, Tally, TierBasis, engine::period::PeriodUse};
+use crate::{
+    account::Account,
+    engine::period::PeriodUse,
+    error::{Error, Result},
+    id::Id,
+    product::definition::Product,
+    settings::TierBasis,
+    tally::Tally,
+};
 
 impl Product {
     /// Probes every pricing model around each of its bounds and far beyond: it must account for

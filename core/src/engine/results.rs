@@ -5,7 +5,13 @@ use chrono::{DateTime, FixedOffset};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use crate::{Month, TierBasis, Time, id::json_ids, show::as_text};
+use crate::{
+    holding::PackKind,
+    id::json_ids,
+    settings::TierBasis,
+    show::as_text,
+    time::{Month, Time},
+};
 
 /// The version of the JSON. Fields may be added without changing it.
 pub const FORMAT_VERSION: u32 = 1;
@@ -27,16 +33,6 @@ json_ids! {
         Rejected = "rejected",
         /// Units whose price is not published.
         Unpriced = "unpriced",
-    }
-
-    /// Where a [`PackStatus`] comes from.
-    pub enum PackKind {
-        /// The product's free quota.
-        Grant = "grant",
-        /// A gift that the account states.
-        Gift = "gift",
-        /// An order.
-        Bought = "bought",
     }
 
     /// How a pack stands at the end of the bill.

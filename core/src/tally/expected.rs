@@ -6,7 +6,10 @@ use rust_decimal::Decimal;
 
 use super::Tally;
 use crate::{
-    Call, Error, FieldKind, Month, Result, Time, Value, error::OrOverflow, money::Exact, time::DAY,
+    error::{Error, OrOverflow, Result},
+    field::{Call, FieldKind, Value},
+    money::Exact,
+    time::{DAY, Month, Time},
 };
 
 impl Tally {

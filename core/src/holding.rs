@@ -5,15 +5,30 @@ use std::collections::BTreeSet;
 use rust_decimal::Decimal;
 
 use crate::{
-    Account, DrawOrder, Entry, Error, Gift, Month, Name, Order, PackKind, Product, Result, Tally,
-    Time,
-    account::GiftContent,
-    error::OrOverflow,
+    account::{Account, Gift, GiftContent, Order},
+    error::{Entry, Error, OrOverflow, Result},
+    id::{Name, json_ids},
     money::Exact,
-    product::price_list::{PackTerms, find_pack},
+    product::{
+        definition::Product,
+        policy::DrawOrder,
+        price_list::{PackTerms, find_pack},
+    },
     show::grouped,
-    time::DAY,
+    time::{DAY, Month, Time},
 };
+
+json_ids! {
+    /// Where a [`PackStatus`](crate::PackStatus) comes from.
+    pub enum PackKind {
+        /// The product's free quota.
+        Grant = "grant",
+        /// A gift that the account states.
+        Gift = "gift",
+        /// An order.
+        Bought = "bought",
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Holding {
@@ -258,8 +273,12 @@ pub(crate) fn cuts(product: &Product, account: &Account, holdings: &[Holding]) -
 }
 
 /// A meter's one-time grants, and its monthly ones for the months in which it was used.
-pub(crate) fn grants(tally: &Tally, meter: usize, months: &BTreeSet<Month>) -> Vec<Holding> {
-    let (product, opened) = (&tally.product, tally.account.opened);
+pub(crate) fn grants(
+    product: &Product,
+    opened: Option<Time>,
+    meter: usize,
+    months: &BTreeSet<Month>,
+) -> Vec<Holding> {
     let zone = product.zone();
     let windows_at = |at: Time| {
         let grants = product.terms(product.list_at(at), meter).grants.iter();

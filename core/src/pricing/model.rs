@@ -1,0 +1,109 @@
+//! The contract between a pricing model and the engine.
+
+use crate::{
+    error::Result,
+    field::{Field, Value},
+    money::Price,
+    settings::Settings,
+    unit::Unit,
+};
+
+/// Prices the units that no grant or pack covered.
+///
+/// The planner's proof relies on one contract, which the harness tests: from one of the
+/// [`bounds`](Self::bounds) to the next, more units never cost less.
+pub trait PricingModel: Send + Sync + 'static {
+    /// The price table with every figure, as rows of condition and price.
+    fn table(&self, unit: &Unit) -> Vec<(String, String)>;
+
+    /// The counts after which the price changes, rising. For "up to 10,000" that is 10,000.
+    fn bounds(&self) -> Vec<u64>;
+
+    /// Splits [`Period::units`] into charges, in the order in which the units were used.
+    fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>>;
+
+    /// Whether it reads [`Period::tier_count`]. If so, accounts get the setting `tier_basis`.
+    fn uses_tier_count(&self) -> bool {
+        false
+    }
+
+    /// Whether, between two bounds, each further unit costs the same. Saying so is never needed,
+    /// but lets the planner search far less.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
+    /// The account settings that it reads through [`Period::setting`].
+    fn settings(&self) -> Vec<Field> {
+        Vec::new()
+    }
+}
+
+/// What a meter used in one month or day, under one price list.
+#[derive(Clone, Copy, Debug)]
+pub struct Period<'a> {
+    pub(crate) units: u64,
+    pub(crate) before: u64,
+    pub(crate) tier_count: u64,
+    pub(crate) settings: &'a Settings,
+}
+
+impl Period<'_> {
+    /// The postpaid units to price; never zero.
+    pub fn units(&self) -> u64 {
+        self.units
+    }
+
+    /// Postpaid units of the same period that an earlier price list priced.
+    pub fn before(&self) -> u64 {
+        self.before
+    }
+
+    /// The whole period's count that picks a volume tier, under the account's [`TierBasis`].
+    pub fn tier_count(&self) -> u64 {
+        self.tier_count
+    }
+
+    /// An account setting.
+    pub fn setting(&self, name: &str) -> Value<'static> {
+        self.settings.get(name)
+    }
+}
+
+/// Some of a period's units, and what they cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Charge {
+    pub(crate) units: u64,
+    pub(crate) rate: Rate,
+    pub(crate) row: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rate {
+    Priced(Price),
+    Unpriced,
+    Rejected,
+}
+
+impl Charge {
+    /// Units at a price. For a lump sum, make the price per exactly these units.
+    pub fn priced(units: u64, price: Price) -> Self {
+        Self { units, rate: Rate::Priced(price), row: 0 }
+    }
+
+    /// Units whose price is not published. They make a bill incomplete.
+    pub fn unpriced(units: u64) -> Self {
+        Self { units, rate: Rate::Unpriced, row: 0 }
+    }
+
+    /// Units that the vendor refuses to serve.
+    pub fn rejected(units: u64) -> Self {
+        Self { units, rate: Rate::Rejected, row: 0 }
+    }
+
+    /// The row of [`PricingModel::table`] that explains this charge; the first by default.
+    #[must_use]
+    pub fn by_row(self, row: usize) -> Self {
+        Self { row, ..self }
+    }
+}
