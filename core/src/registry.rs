@@ -18,11 +18,7 @@ inventory::collect!(Registration);
 #[macro_export]
 macro_rules! register {
     ($product:path) => {
-        // inventory's macro names a target that not every compiler knows.
-        #[allow(unexpected_cfgs)]
-        const _: () = {
-            $crate::__private::inventory::submit! { $crate::__private::Registration($product) }
-        };
+        $crate::__private::inventory::submit! { $crate::__private::Registration($product) }
     };
 }
 
