@@ -15,7 +15,7 @@ use crate::{
         time::{Clock, DateOrder},
     },
     error::{Error, Result},
-    read::decode::{Decoded, not_valid},
+    read::decode::{Decoded, not_valid, unless_utf8},
     usage::{
         Options,
         catalog::{Catalog, Column, Entry},
@@ -38,7 +38,9 @@ impl AccountFile {
         let name = path.map_or("the account".into(), |path| path.display().to_string());
         let mut bytes = Vec::new();
         if let Some(path) = path {
-            let file = File::open(path).and_then(|file| Decoded::new(file.take(LARGEST), encoding));
+            let mut raw = Vec::new();
+            let file = File::open(path).and_then(|file| file.take(LARGEST).read_to_end(&mut raw));
+            let file = file.and_then(|_| Decoded::new(&raw[..], unless_utf8(&raw, encoding)));
             let read = file.map_err(|error| Error::at(&name, error))?.read_to_end(&mut bytes);
             read.map_err(|error| Error::at(place(&name, &bytes, bytes.len()), error))?;
         }

@@ -1,8 +1,8 @@
 //! Exact numbers, with thousands marks, decimal commas, 万 and 亿.
 
-use rust_decimal::{Decimal, prelude::ToPrimitive};
+use rust_decimal::{Decimal, RoundingStrategy, prelude::ToPrimitive};
 
-use super::plain;
+use super::text::plain;
 use crate::error::quoted;
 
 /// What a file's format says about the decimal mark.
@@ -49,7 +49,28 @@ pub fn clean_count_ending(word: &[u8; 8], length: usize) -> Option<u64> {
 pub fn count(text: &str, mark: Mark) -> Result<u64, String> {
     let fits = |number: &Decimal| number.is_integer() && *number >= Decimal::ZERO;
     let number = read(text, mark, "a whole number, 0 or more", fits)?;
-    number.to_u64().ok_or_else(|| format!("{} is too large to count exactly", quoted(text)))
+    number.to_u64().ok_or_else(|| too_large(text))
+}
+
+/// A size with a unit, such as `3KB`, to the nearest byte; `None` if it has no unit. Vendors count
+/// in steps of 1,024.
+pub fn size(text: &str, mark: Mark) -> Option<Result<u64, String>> {
+    let lower = plain(text).to_lowercase();
+    let rest = lower.strip_suffix('b').or(lower.strip_suffix("字节"))?;
+    let scaled = (1..).zip(['k', 'm', 'g', 't', 'p']).find_map(|(power, prefix)| {
+        Some((rest.strip_suffix('i').unwrap_or(rest).strip_suffix(prefix)?, power))
+    });
+    let (number, power) = scaled.unwrap_or((rest, 0));
+    Some(decimal(number, mark).and_then(|number| {
+        let bytes = number.checked_mul(Decimal::from(1_024_u64.pow(power)));
+        let whole =
+            |n: Decimal| n.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
+        bytes.and_then(|bytes| whole(bytes).to_u64()).ok_or_else(|| too_large(text))
+    }))
+}
+
+fn too_large(text: &str) -> String {
+    format!("{} is too large to count exactly", quoted(text))
 }
 
 /// A number, 0 or more.
@@ -93,8 +114,7 @@ fn read(
         ));
     }
     let [with_point, with_comma] = ['.', ','].map(|mark| reading(&plain, mark).filter(&fits));
-    let may_be_rounded = mark != Mark::Fixed && plain.contains('E') && !plain.contains("E-");
-    if may_be_rounded && with_point.or(with_comma).is_some() {
+    if mark != Mark::Fixed && may_be_rounded(&plain) && with_point.or(with_comma).is_some() {
         return Err(format!(
             "{} may have been rounded by a spreadsheet; save the column as a number",
             found()
@@ -117,6 +137,14 @@ fn read(
         }
         _ => Err(format!("expected {wanted}, found {}", found())),
     }
+}
+
+/// Whether a number has an exponent as spreadsheets write it, and digits that stop short of the
+/// ones. Programs that keep every digit write `1.1e4` or `1.1E4`.
+fn may_be_rounded(text: &str) -> bool {
+    let Some((digits, exponent)) = text.split_once("E+") else { return false };
+    let places = digits.rsplit_once(['.', ',']).map_or(0, |(_, fraction)| fraction.len());
+    exponent.parse::<usize>().is_ok_and(|exponent| exponent > places)
 }
 
 /// The number if `mark` is the decimal mark.
@@ -169,6 +197,8 @@ mod tests {
             "１１０００",
             "11 000",
             "1.1e4",
+            "1.1E4",
+            "1.1000E+04",
             "=\"11000\"",
             "+11000",
         ] {
@@ -202,6 +232,19 @@ mod tests {
         ];
         for text in texts.into_iter().chain(["18446744073709551616", "万", "--0", "1,000 000"]) {
             assert!(count(text, Mark::Point).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes() {
+        for (text, bytes) in
+            [("3KB", 3_072), ("1.5 GiB", 3 << 29), ("512B", 512), ("0.1kb", 102), ("7字节", 7)]
+        {
+            assert_eq!(size(text, Mark::Point), Some(Ok(bytes)), "{text}");
+        }
+        assert_eq!(size("3k", Mark::Point), None);
+        for text in ["KB", "-1KB", "3XB", "99999999PB"] {
+            assert!(size(text, Mark::Point).unwrap().is_err(), "{text}");
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Cells, number};
+use super::{number, text::Cells};
 
 pub trait RawRow {
     fn cell(&self, at: usize) -> &[u8];

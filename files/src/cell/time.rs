@@ -1,42 +1,41 @@
 //! Times in the forms that logs, warehouses and spreadsheets write.
 
-use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeZone};
+use chrono::{FixedOffset, NaiveDate};
 use ratebook_core::{Time, Zone};
 
-use super::plain;
+use super::{
+    number::clean_count,
+    written::{Suffix, Written, milliseconds},
+};
+pub use super::{written::DateOrder, zone::LocalZone};
 use crate::error::quoted;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DateOrder {
-    Dmy,
-    Mdy,
-}
-
-/// The clock of times that have no offset.
-#[derive(Clone, Copy, Debug)]
-pub enum LocalZone {
-    Fixed(FixedOffset),
-    Named(chrono_tz::Tz),
-}
-
-impl LocalZone {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let named = || chrono_tz::TZ_VARIANTS.iter().find(|z| z.name().eq_ignore_ascii_case(text));
-        let zone = offset(text).map(Self::Fixed).or_else(|| named().copied().map(Self::Named));
-        zone.ok_or_else(|| "expected an offset like +08:00, UTC, or a name like Asia/Tokyo".into())
-    }
-}
 
 /// How to read the times of one product's rows.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
-    pub zone: LocalZone,
+    /// The vendor's zone. A bare date or month is always on its calendar.
+    pub home: FixedOffset,
+    /// The zone of times with no offset, if the user has named one.
+    pub zone: Option<LocalZone>,
     pub order: Option<DateOrder>,
+}
+
+/// What reading a time took for granted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Guess {
+    /// Of the zones that share an abbreviation, it is in the vendor's.
+    HomeZone,
+    /// It is a range, like `04:00-05:00`.
+    Range,
+    /// It has an offset and no seconds, like `09:05-05:00`.
+    Offset,
+    /// It has an offset, though it could be a range, like `02:00-05:00`.
+    OffsetNotRange,
 }
 
 impl From<Zone> for Clock {
     fn from(zone: Zone) -> Self {
-        Self { zone: LocalZone::Fixed(zone.offset()), order: None }
+        Self { home: zone.offset(), zone: None, order: None }
     }
 }
 
@@ -67,13 +66,8 @@ impl Minute {
     }
 }
 
-enum Written {
-    Instant(i64),
-    Local(NaiveDateTime),
-}
-
 impl Clock {
-    /// RFC 3339 and its relatives with a space or no offset, and epoch milliseconds.
+    /// RFC 3339 and its relatives with a space or no offset, and epoch seconds or milliseconds.
     #[inline(always)]
     pub fn clean(&self, text: &[u8]) -> Option<Time> {
         self.clean_after(&mut Minute::default(), text)
@@ -83,7 +77,10 @@ impl Clock {
     #[inline(always)]
     pub fn clean_after(&self, last: &mut Minute, text: &[u8]) -> Option<Time> {
         let Some((head, &[b':', s1, s2, ref rest @ ..])) = text.split_first_chunk::<16>() else {
-            let millis = super::number::clean_count(text).filter(|_| text.len() == 13)?;
+            let millis = match text {
+                [b'1', ..] if text.len() == 10 => clean_count(text)? * 1_000,
+                _ => clean_count(text).filter(|_| text.len() == 13)?,
+            };
             return Some(Time::from_unix_millis(millis.cast_signed()));
         };
         if *head != last.text {
@@ -98,7 +95,8 @@ impl Clock {
         }
         let east = match (rest, self.zone) {
             ([b'Z'], _) => 0,
-            ([], LocalZone::Fixed(offset)) => offset.local_minus_utc().into(),
+            ([], None) => self.home.local_minus_utc().into(),
+            ([], Some(LocalZone::Fixed(offset))) => offset.local_minus_utc().into(),
             (&[sign @ (b'+' | b'-'), h1, h2, b':', m1, m2], _) => {
                 let (hours, minutes) = (two(h1, h2)?, two(m1, m2)?);
                 let east = (hours <= 14 && minutes < 60).then_some(hours * 3_600 + minutes * 60)?;
@@ -110,110 +108,61 @@ impl Clock {
         Some(Time::from_unix_millis((seconds - east) * 1_000 + i64::from(millis)))
     }
 
+    /// For a single time that a user typed, where a guess would go unseen.
     pub fn parse(&self, text: &str) -> Result<Time, String> {
-        if let Some(time) = self.clean(text.as_bytes()) {
-            return Ok(time);
+        match self.read(text)? {
+            (_, Some(Guess::HomeZone)) => Err(format!("{} {SEVERAL_ZONES}", quoted(text))),
+            (time, _) => Ok(time),
         }
-        let (plain, found) = (plain(text), || quoted(text));
-        let is_number =
-            plain.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.').is_empty();
-        let written = match is_number && plain.matches('.').count() < 2 {
-            true => digits_only(&plain),
-            false => self.written_out(&plain),
-        };
-        let local = match written {
-            Ok(Written::Instant(millis)) => return Ok(Time::from_unix_millis(millis)),
-            Ok(Written::Local(local)) => local,
-            Err(Some(doubt)) => return Err(format!("{} {doubt}", found())),
+    }
+
+    /// A time in any form. Of a range, it is the start.
+    pub fn read(&self, text: &str) -> Result<(Time, Option<Guess>), String> {
+        if let Some(time) = self.clean(text.as_bytes()) {
+            return Ok((time, None));
+        }
+        let refusal = |cause: &str| format!("{} {cause}", quoted(text));
+        let home = LocalZone::Fixed(self.home);
+        let (local, suffix) = match Written::read(text, self.order) {
+            Ok(Written::Instant(millis)) => return Ok((Time::from_unix_millis(millis), None)),
+            Ok(Written::Day(day)) => (day.into(), Suffix::Zone(home)),
+            Ok(Written::Local(local, suffix)) => (local, suffix),
+            Err(Some(cause)) => return Err(refusal(cause)),
             Err(None) => {
-                return Err(format!("expected a time like 2025-03-10 09:05:00, found {}", found()));
+                let found = quoted(text);
+                return Err(format!("expected a time like 2025-03-10 09:05:00, found {found}"));
             }
         };
-        let time = match self.zone {
-            LocalZone::Fixed(zone) => zone.from_local_datetime(&local).single().map(Time::from),
-            LocalZone::Named(zone) => zone.from_local_datetime(&local).single().map(Time::from),
+        let own = self.zone.unwrap_or(home);
+        let (zone, guess) = match suffix {
+            Suffix::Nothing => (own, None),
+            Suffix::Zone(zone) => (zone, None),
+            Suffix::OneOf(_) => (own, self.zone.is_none().then_some(Guess::HomeZone)),
+            Suffix::End => (own, Some(Guess::Range)),
+            Suffix::LikeAnEnd(zone, false) => (zone, Some(Guess::Offset)),
+            Suffix::LikeAnEnd(zone, true) => (zone, Some(Guess::OffsetNotRange)),
         };
-        time.ok_or_else(|| {
-            format!("{} falls in a change of the clocks; it needs an offset", found())
-        })
-    }
-
-    fn written_out(&self, text: &str) -> Result<Written, Doubt> {
-        if let Ok(time) = DateTime::parse_from_str(text, "%d/%b/%Y:%H:%M:%S %z") {
-            return Ok(Written::Instant(time.timestamp_millis()));
-        }
-        let text = text.replace(['年', '月'], "-").replace(['日', '号'], " ");
-        let text = text.replace(['时', '点', '分'], ":").replace('秒', "");
-        let afternoon = [
-            ("上午", false),
-            ("下午", true),
-            ("AM", false),
-            ("PM", true),
-            ("am", false),
-            ("pm", true),
-        ]
-        .into_iter()
-        .find(|(word, _)| text.contains(word));
-        let text = afternoon.map_or(text.clone(), |(word, _)| text.replacen(word, " ", 1));
-        // The time of day starts with the digits before the first colon.
-        let before_colon = text.split_once(':').map(|(before, _)| before);
-        let date =
-            before_colon.map_or(&text[..], |b| b.trim_end_matches(|c: char| c.is_ascii_digit()));
-        let clock = &text[date.len()..];
-        if before_colon.is_some() && !date.ends_with([' ', 'T', 't', '_']) {
-            return Err(None);
-        }
-        let day = self.date(date.trim_end_matches([' ', '_', ',']).trim_end_matches(['T', 't']))?;
-        if clock.is_empty() {
-            return afternoon.map_or(Ok(Written::Local(day.into())), |_| Err(None));
-        }
-        let zone_at = clock.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c));
-        let (clock, zone) = clock.split_at(zone_at.unwrap_or(clock.len()));
-        let local = day.and_time(time_of_day(clock, afternoon.map(|found| found.1)).ok_or(None)?);
-        if zone.trim().is_empty() {
-            return Ok(Written::Local(local));
-        }
+        let east = zone.offset_at(&local).map(|offset| offset.local_minus_utc());
         let east =
-            offset(zone.trim()).ok_or(Some("has a zone that is not an offset like +08:00"))?;
-        Ok(Written::Instant(
-            local.and_utc().timestamp_millis() - i64::from(east.local_minus_utc()) * 1_000,
-        ))
-    }
-
-    fn date(&self, text: &str) -> Result<NaiveDate, Doubt> {
-        if text.contains(|c: char| c.is_ascii_alphabetic()) {
-            let formats = ["%d %B %Y", "%d-%B-%Y", "%B %d, %Y", "%B %d %Y", "%a, %d %B %Y"];
-            let day =
-                formats.iter().find_map(|format| NaiveDate::parse_from_str(text, format).ok());
-            return day.filter(|day| chrono::Datelike::year(day) >= 100).ok_or(None);
+            east.ok_or_else(|| refusal("falls in a change of the clocks; it needs an offset"))?;
+        if matches!(suffix, Suffix::OneOf(zones) if !zones.contains(&(east / 60))) {
+            return Err(refusal(&format!("{SEVERAL_ZONES}, or name the one with `--zone`")));
         }
-        let parts: Vec<&str> =
-            text.trim_end_matches('-').split(['-', '/', '.']).map(str::trim).collect();
-        let number = |part: &str| {
-            super::number::clean_count(part).filter(|_| part.len() <= 4).map(|n| n as u32)
-        };
-        let numbers =
-            parts.iter().map(|part| number(part)).collect::<Option<Vec<_>>>().ok_or(None)?;
-        let ymd = |year: u32, month, day| NaiveDate::from_ymd_opt(year as i32, month, day);
-        match (&numbers[..], parts[0].len(), parts[parts.len() - 1].len()) {
-            (&[year, month], 4, _) => ymd(year, month, 1).ok_or(None),
-            (&[year, month, day], 4, _) => ymd(year, month, day).ok_or(None),
-            (&[a, b, year], _, 4) => match (self.order, ymd(year, b, a), ymd(year, a, b)) {
-                (Some(DateOrder::Dmy), day, _) | (Some(DateOrder::Mdy), _, day) => day.ok_or(None),
-                (None, Some(_), Some(_)) if a != b => Err(Some(DAY_OR_MONTH)),
-                (None, dmy, mdy) => dmy.or(mdy).ok_or(None),
-            },
-            ([_, _, _], ..) => Err(Some("needs a year of four digits")),
-            _ => Err(None),
-        }
+        let millis = local.and_utc().timestamp_millis() - i64::from(east) * 1_000;
+        Ok((Time::from_unix_millis(millis), guess))
     }
 }
 
-/// Why a text that looks like a time is refused; `None` if it does not look like one.
-type Doubt = Option<&'static str>;
+const SEVERAL_ZONES: &str = "could be in several zones; write an offset like +08:00";
 
-const DAY_OR_MONTH: &str =
-    "has two readings; write the year first, or give `--date-order dmy` or `--date-order mdy`";
+/// Whether a header is a month or a day, as in a sheet that has them across its columns.
+pub fn is_period(text: &str) -> bool {
+    match Written::read(text, Some(DateOrder::Dmy)).or(Written::read(text, Some(DateOrder::Mdy))) {
+        Ok(Written::Day(_)) => true,
+        Ok(Written::Local(local, _)) => local == local.date().into(),
+        _ => false,
+    }
+}
 
 /// Checks eight bytes against a pattern whose zeros stand for digits, all at once. Gives the
 /// two-digit number that starts at each byte.
@@ -232,75 +181,6 @@ fn two(tens: u8, ones: u8) -> Option<u32> {
     (tens < 10 && ones < 10).then(|| u32::from(tens) * 10 + u32::from(ones))
 }
 
-/// The milliseconds in the digits after a second's decimal mark. Finer digits are dropped.
-#[inline]
-fn milliseconds(digits: &[u8]) -> Option<u32> {
-    let places = digits.iter().zip([100, 10, 1]);
-    let is_digits = !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
-    is_digits.then(|| places.map(|(digit, place)| u32::from(digit - b'0') * place).sum())
-}
-
-fn digits_only(text: &str) -> Result<Written, Doubt> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
-    let (number, millis) =
-        whole.parse::<i64>().ok().zip(milliseconds(fraction.as_bytes())).ok_or(None)?;
-    let padded = format!("{whole}{}", "00000001000000".get(whole.len()..).unwrap_or(""));
-    let compact = NaiveDateTime::parse_from_str(&padded, "%Y%m%d%H%M%S").ok();
-    let compact = compact.filter(|_| whole.starts_with("20") && millis == 0);
-    match (whole.len(), compact) {
-        (6 | 8 | 12 | 14, Some(local)) => Ok(Written::Local(local)),
-        (10, Some(_)) => {
-            Err(Some("could be an hour or epoch seconds; write it as 2025-03-10 09:00"))
-        }
-        (10, None) => Ok(Written::Instant(number * 1_000 + i64::from(millis))),
-        (13, _) => Ok(Written::Instant(number)),
-        (16, _) => Ok(Written::Instant(number / 1_000)),
-        (19, _) => Ok(Written::Instant(number / 1_000_000)),
-        (5, _) => Err(Some("looks like a spreadsheet's day number; format the column as a date")),
-        _ => Err(None),
-    }
-}
-
-fn time_of_day(text: &str, afternoon: Option<bool>) -> Option<NaiveTime> {
-    let (text, fraction) = text.split_once(['.', ',']).map_or((text, None), |(a, b)| (a, Some(b)));
-    let parts = text.trim_end_matches(':').split(':');
-    let parts = parts
-        .map(|part| part.parse().ok().filter(|_| part.len() <= 2))
-        .collect::<Option<Vec<u32>>>()?;
-    let (hour, minute, second) = match (&parts[..], fraction) {
-        (&[hour], None) => (hour, 0, 0),
-        (&[hour, minute], None) => (hour, minute, 0),
-        (&[hour, minute, second], _) => (hour, minute, second),
-        _ => return None,
-    };
-    let hour = match afternoon {
-        Some(afternoon) if hour <= 12 => hour % 12 + 12 * u32::from(afternoon),
-        Some(false) => return None,
-        _ => hour,
-    };
-    let millis = fraction.map_or(Some(0), |digits| milliseconds(digits.as_bytes()))?;
-    NaiveTime::from_hms_milli_opt(hour, minute, second, millis)
-}
-
-/// `Z`, `UTC`, `+08`, `+0800`, `-03:30` or `GMT+8`.
-fn offset(text: &str) -> Option<FixedOffset> {
-    let text = text.to_ascii_uppercase();
-    let rest = ["UTC", "GMT", "Z"].iter().find_map(|name| text.strip_prefix(name));
-    if rest == Some("") {
-        return FixedOffset::east_opt(0);
-    }
-    let (sign, digits) = rest.unwrap_or(&text).trim().split_at_checked(1)?;
-    let compact = || digits.split_at_checked(2).filter(|_| digits.len() == 4);
-    let (hours, minutes) = digits.split_once(':').or_else(compact).unwrap_or((digits, "0"));
-    let part = |text, most| super::number::clean_count(text).filter(|part| *part <= most);
-    let seconds = (part(hours, 14)? * 3_600 + part(minutes, 59)? * 60) as i32;
-    FixedOffset::east_opt(match sign {
-        "+" => seconds,
-        "-" => -seconds,
-        _ => return None,
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -316,7 +196,16 @@ mod tests {
             2025-03-01 21:05 GMT+8|2025年3月1日 21时05分|2025年3月1日21:05:00|2025/3/1 下午9:05|2025/3/1 9:05:00 PM|\
             ２０２５－０３－０１　２１：０５|1740834300|1740834300.0|1740834300000|1740834300000000|20250301210500|\
             01/Mar/2025:21:05:00 +0800|1 Mar 2025 21:05|March 1, 2025 9:05 pm|Sat, 01 Mar 2025 13:05:00 GMT|\
-            2025-03-01 21:05:00,000| 2025-03-01t13:05:00z ";
+            2025-03-01 21:05:00,000| 2025-03-01t13:05:00z |Mar 1, 2025 @ 21:05:00.000|\
+            2025-03-01 21:05:00 +0800 CST|2025-03-01 13:05:00 +0000 UTC m=+0.004|2025-03-01 10:05:00 -0300 -03|\
+            2025-03-01 21:05:00 +0800 +08|Sat Mar 01 2025 21:05:00 GMT+0800 (China Standard Time)|\
+            Sat Mar 01 2025 21:05:00 GMT+0800 (中国标准时间)|Sat Mar 01 22:05:00 JST 2025|Sat Mar  1 21:05:00 2025|\
+            Sat Mar 01 13:05:00 +0000 2025|2025-03-01T21:05+08:00[Asia/Shanghai]|2025-03-01T13:05Z[UTC]|\
+            Mar 1, 2025, 9:05:00\u{202f}PM|Saturday, March 1, 2025 at 9:05:00 PM HKT|01-Mar-2025 21:05:00.000|\
+            20250301T130500Z|20250301T2105+0800|20250301 210500|20250301T210500.000|2025-03-01 21:05 Asia/Shanghai|\
+            2025-03-01 14:05:00 Europe/Amsterdam|2025-03-01 08:05 America/New_York|2025-03-01 08:05 EST|\
+            2025-03-01 21:05（北京时间）|2025-03-01 08:05-05:00|2025-03-01 21:05-22:05|2025-03-01 21:05 ~ 21:10|\
+            2025-03-01 21:05:00-22:04:59|2025-03-01 21:05 UTC +8";
         for text in forms.split('|') {
             assert_eq!(beijing(text), Ok(Time::from_unix_millis(1_740_834_300_000)), "{text}");
         }
@@ -327,6 +216,17 @@ mod tests {
             "2025/3/1",
             "20250301",
             "202503",
+            "Mar 2025",
+            "03/2025",
+            "Sat Mar 01 2025",
+            "2025-03-01 00",
+            "2025-03-01T00",
+            "20250301T00",
+            "2025-02-28T16Z",
+            "2025-02-28 16+00",
+            "1 Mar 2025 12 AM",
+            "2025年3月1日0时",
+            "2025-03-01 00:00-01:00",
             "2025-03-01 12:00 AM",
         ] {
             assert_eq!(beijing(text), Ok(Time::beijing("2025-03-01").unwrap()), "{text}");
@@ -338,7 +238,7 @@ mod tests {
     fn what_is_no_time_or_could_be_two() {
         let forms = "|09:05|2025|2025-02-29|2025-02-29 00:00:00|2025-03-01 24:00:00|2025-03-01 09:60:00|25/3/1|45717.5|\
             2025030109|2025-03-01 09:05 CST|2025-03-01T09:05:00+25:00|2025-03-01+08:00|1-Mar-25|2025-03-01 13:00 AM|\
-            2025-03-01 09:05.5|2025-03-01 PM|2025-03-01 00:00:00.";
+            2025-03-01 09:05.5|2025-03-01 PM|Jan-25|2025-03-01 09:05 Mars|2025-03-01 - 2025-03-31|2025-03-01 09:05:61|2025-03-01 00:00:00.";
         for text in forms.split('|') {
             assert!(beijing(text).is_err(), "{text}");
         }
@@ -356,8 +256,34 @@ mod tests {
     }
 
     #[test]
+    fn a_leap_second_stays_in_its_minute() {
+        assert_eq!(beijing("2016-12-31T23:59:60Z"), beijing("2016-12-31T23:59:59.999Z"));
+        assert_eq!(beijing("31/Dec/2016:23:59:60 +0000"), beijing("2016-12-31T23:59:59.999Z"));
+    }
+
+    #[test]
+    fn a_range_is_told_from_an_offset() {
+        for (text, start, guess) in [
+            ("2025-03-10 12:00-13:00", "2025-03-10 12:00", Some(Guess::Range)),
+            ("2025-03-10 23:00-24:00", "2025-03-10 23:00", Some(Guess::Range)),
+            ("2025-03-10 23:00-00:00", "2025-03-10 23:00", Some(Guess::Range)),
+            ("2025-03-10 8:00-8:59", "2025-03-10 08:00", Some(Guess::Range)),
+            ("2025-03-10 08-09", "2025-03-10 08:00", Some(Guess::Range)),
+            ("2025-03-10 04:00:00-05:00", "2025-03-10 17:00", None),
+            ("2025-03-10T04:00-05:00", "2025-03-10 17:00", None),
+            ("2025-03-10 04:00 -05:00", "2025-03-10 17:00", None),
+            ("2025-03-10 09:00-05:00", "2025-03-10 22:00", Some(Guess::Offset)),
+            ("2025-03-10 02:00-05:00", "2025-03-10 15:00", Some(Guess::OffsetNotRange)),
+        ] {
+            let found = Clock::from(Zone::BEIJING).read(text);
+            assert_eq!(found, Ok((beijing(start).unwrap(), guess)), "{text}");
+        }
+    }
+
+    #[test]
     fn a_named_zone_follows_its_clocks() {
-        let berlin = Clock { zone: LocalZone::parse("europe/berlin").unwrap(), order: None };
+        let berlin = Clock { zone: LocalZone::parse("europe/berlin").ok(), ..Zone::BEIJING.into() };
+        assert_eq!(berlin.parse("2025-03"), beijing("2025-03-01 00:00"));
         assert_eq!(berlin.parse("2025-01-01 12:00:00"), beijing("2025-01-01T11:00:00Z"));
         assert_eq!(berlin.parse("2025-07-01 12:00:00"), beijing("2025-07-01T10:00:00Z"));
         assert!(berlin.parse("2025-10-26 02:30:00").unwrap_err().contains("change of the clocks"));

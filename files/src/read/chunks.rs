@@ -4,7 +4,10 @@ use std::io::{ErrorKind, Read};
 
 use memchr::memchr_iter;
 
-use super::{csv, json};
+use super::{
+    csv,
+    json::{self, Stop},
+};
 
 /// Small enough to stay in a core's cache from reading to parsing.
 const CHUNK: usize = 256 * 1024;
@@ -55,9 +58,6 @@ pub struct Chunker<R> {
     pub ahead: Vec<u8>,
     pub ended: bool,
 }
-
-/// Why reading stopped, and how many bytes into the chunk.
-pub type Stop = (usize, String);
 
 impl<R: Read> Chunker<R> {
     /// A chunker that has read ahead, so that the format can be told.

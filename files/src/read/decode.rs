@@ -116,6 +116,14 @@ impl<R: Read> Read for Decoded<R> {
     }
 }
 
+/// The encoding to state for a small file that is held whole. `--encoding` is meant for the usage,
+/// so it does not apply to a file that is valid UTF-8, unless that may be chance.
+pub fn unless_utf8(bytes: &[u8], stated: Option<&'static Encoding>) -> Option<&'static Encoding> {
+    let beyond_ascii = &bytes[Encoding::ascii_valid_up_to(bytes)..];
+    let is_utf8 = str::from_utf8(bytes).is_ok() && guess(beyond_ascii) == Ok(UTF_8);
+    stated.filter(|_| !is_utf8)
+}
+
 /// Separators, digits and line ends give UTF-16 a zero in every other byte.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();

@@ -7,7 +7,8 @@ use memchr::memchr2;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::chunks::Stop;
+/// Why reading stopped, and how many bytes into the chunk.
+pub type Stop = (usize, String);
 
 const DEEPEST: usize = 64;
 

@@ -1,6 +1,7 @@
 //! What became of the rows of a chunk, a sheet or a file.
 
 use super::sink::{Fault, Severity};
+use crate::tencent::reply::Searches;
 
 /// How many bad rows are listed at once.
 pub const LISTED: usize = 10;
@@ -21,6 +22,7 @@ pub struct Outcome {
     /// The items of API replies, and each different `Total` that they state.
     pub reply_items: u64,
     pub reply_totals: Vec<u64>,
+    pub searches: Searches,
 }
 
 impl Outcome {
@@ -64,6 +66,7 @@ impl Outcome {
         self.short += later.short;
         self.swallowing += later.swallowing;
         self.is_fatal |= later.is_fatal;
+        self.searches.absorb(later.searches);
         self.reply_items += later.reply_items;
         self.reply_totals.extend(later.reply_totals);
         self.reply_totals.sort_unstable();

@@ -1,16 +1,53 @@
 //! What a reader hands its rows to. Every format comes down to a header and rows of text cells.
 
-use crate::cell::{Cells, number::Mark, raw::RawRow};
+use crate::cell::{number::Mark, raw::RawRow, text::Cells};
 
 /// Takes the rows of a table. Each thread has one of its own.
-pub trait Sink: Send {
+pub trait Sink: Send + Sized {
     /// What the sink makes of a header, once, so that rows need no lookup by name.
     type Layout: Send + Sync;
 
     /// How many of these cells name a column that it reads; 0 if they cannot be its header.
     fn known_columns(&self, cells: &Cells<'_>) -> usize;
 
+    /// Whether such a header leaves no doubt. One that does yields to one that does not.
+    fn is_sure_header(&self, _: &Cells<'_>) -> bool {
+        true
+    }
+
+    /// Whether a cell is a whole row in itself, so that its table needs no header.
+    fn holds_row(&self, _cell: &str) -> bool {
+        false
+    }
+
     fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Self::Layout, Fault>;
+
+    /// Why rows with just these columns cannot be taken, if they cannot.
+    fn objection(&mut self, header: &Cells<'_>) -> Option<Fault> {
+        self.layout(header, Mark::Point).err()
+    }
+
+    fn role(&self, _: &Self::Layout, _column: usize) -> Role {
+        Role::Own
+    }
+
+    /// Says that there is more than one file or sheet, before any row of them.
+    fn expect_several(&mut self) {}
+
+    /// Says whether the next rows are among the first of their file. One sink gets all of those.
+    fn at_head(&mut self, _: bool) {}
+
+    /// Says that the next rows are the items of an API reply, with the `total` that it states for
+    /// all of its pages.
+    fn page(&mut self, _total: Option<u64>, _items: usize) {}
+
+    /// Says that the next rows are those of one such item.
+    fn item(&mut self) {}
+
+    /// Ends a file or a sheet, and gives the warnings about it.
+    fn close(_sinks: &mut [Self], _name: &str) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Whether a row above the header is data rather than a title.
     fn is_data(&self, layout: &Self::Layout, cells: &Cells<'_>) -> bool;
@@ -32,6 +69,16 @@ pub trait Sink: Send {
     fn take(&mut self, layout: &Self::Layout, cells: &Cells<'_>) -> Result<(), Fault> {
         if self.quick_row(layout, cells) { Ok(()) } else { self.row(layout, cells) }
     }
+}
+
+/// What a column is to its sink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Unread,
+    /// A value that can hold for several rows, as a merged cell's does.
+    Shared,
+    /// An amount or an id, which belongs to one row.
+    Own,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,15 +3,18 @@
 use std::borrow::Cow;
 
 use super::{
-    Options, access_log,
     chunks::Framing,
     csv::{Dialect, Records},
     decode::not_valid,
     json::{self, Nesting},
+    options::Options,
     sink::{Fault, Sink},
-    table::{TITLE_ROWS, Table, best_header},
+    table::{TITLE_ROWS, Table, best_header, no_header},
 };
-use crate::cell::{number::Mark, trimmed};
+use crate::{
+    cell::{number::Mark, text::trimmed},
+    tencent::access_log,
+};
 
 /// How records are framed, the table if there is one, and the offset of the first record.
 pub type Sniffed<S> = (Framing, Option<Table<S>>, usize);
@@ -28,7 +31,7 @@ pub fn sniff<S: Sink>(
     if content.lines().next().is_some_and(|line| line.contains('\0')) {
         return Err((
             0,
-            Fault::fatal("this is not text in UTF-8, UTF-16 or GB18030, nor an xlsx workbook"),
+            Fault::fatal("this is not text in UTF-8, UTF-16 or GB18030, nor a workbook"),
         ));
     }
     let first_line = content.split(['\n', '\r']).next().unwrap_or("");
@@ -51,6 +54,13 @@ pub fn sniff<S: Sink>(
             start,
         ));
     }
+    // Bare log lines under a header: they may hold commas, and have no quotes.
+    if content.lines().nth(1).is_some_and(access_log::looks_like_one)
+        && !first_line.contains(['[', ']', ',', '\t', ';', '|'])
+    {
+        let header = text.len() - text.trim_start().len() + first_line.len();
+        return Ok((Framing::Lines, None, start + header));
+    }
     match find_table(text, options, sink) {
         Ok(Some((framing, table, end))) => Ok((framing, table, start + end)),
         Ok(None) if content.lines().take(TITLE_ROWS).any(access_log::looks_like_one) => {
@@ -61,7 +71,7 @@ pub fn sniff<S: Sink>(
         }
         Ok(None) => {
             let names: Vec<_> = first_line.split([',', '\t', ';']).map(Cow::Borrowed).collect();
-            Err((0, super::no_header(sink, &names)))
+            Err((0, no_header(sink, &names)))
         }
         Err((at, fault)) => Err((start + at, fault)),
     }
@@ -91,20 +101,19 @@ fn find_table<S: Sink>(
             rows.push(if outcome.is_ok() && !is_hint { cells.clone() } else { Vec::new() });
             starts.push(records.position);
         }
-        let found = best_header(sink, &rows);
-        let score = found.map(|(at, known)| (known, rows[at].len()));
-        if let Some((at, _)) =
-            found.filter(|_| best.as_ref().is_none_or(|(known, ..)| score > *known))
-        {
-            best = Some((score, dialect, rows, starts, at));
+        let Some(start) = best_header(sink, &rows) else { continue };
+        let score = (start.is_sure, start.known, rows[start.header.unwrap_or(start.body)].len());
+        if best.as_ref().is_none_or(|(best, ..)| score > *best) {
+            best = Some((score, dialect, rows, starts, start));
         }
     }
-    let Some((_, dialect, rows, starts, at)) = best else { return Ok(None) };
+    let Some((_, dialect, rows, starts, start)) = best else { return Ok(None) };
     let mark = options.mark.unwrap_or(match dialect.delimiter {
         b',' => Mark::Point,
         b';' => Mark::Either,
         _ => Mark::LikelyPoint,
     });
-    let table = Table::new(sink, &rows, at, mark).map_err(|(row, fault)| (starts[row], fault))?;
-    Ok(Some((Framing::Delimited(dialect), Some(table), starts[at + 1])))
+    let table =
+        Table::new(sink, &rows, start, mark).map_err(|(row, fault)| (starts[row], fault))?;
+    Ok(Some((Framing::Delimited(dialect), Some(table), starts[start.body])))
 }

@@ -1,82 +1,128 @@
-//! Opens a file or standard input, and tells its container from its first bytes.
+//! Unpacks a file, whose first bytes tell its container.
 
 use std::{
-    collections::BTreeMap,
     fs::File,
-    io::{self, Cursor, Read},
-    path::{Path, PathBuf},
+    io::{self, BufRead, BufReader, Cursor, Read},
 };
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
+use zip::ZipArchive;
 
-use super::progress::Meter;
+use super::workbook::{Format, Workbook};
 
-pub type Bytes = Box<dyn Read + Send>;
+pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
+pub type Archive = ZipArchive<File>;
 
-pub enum Source {
-    Text(Bytes),
-    Workbook(Bytes),
+pub enum Source<'a> {
+    Text(Bytes<'a>),
+    Workbook(Box<Workbook>),
+    Zip(Archive),
 }
 
-pub fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-")
-}
+/// How many times a file can be compressed over.
+const MOST_LAYERS: usize = 3;
 
-/// Each file that repeats an earlier one, after that one. Only files of one size are compared, by
-/// their first MiB.
-pub fn copies(paths: &[PathBuf]) -> impl Iterator<Item = (&PathBuf, &PathBuf)> {
-    let mut by_size = BTreeMap::<u64, Vec<&PathBuf>>::new();
-    for path in paths {
-        let file = path.metadata().ok().filter(|file| file.is_file() && file.len() > 0);
-        file.into_iter().for_each(|file| by_size.entry(file.len()).or_default().push(path));
-    }
-    let mut seen = BTreeMap::new();
-    let suspects = by_size.into_iter().filter(|(_, paths)| paths.len() > 1);
-    let suspects = suspects.flat_map(|(size, paths)| paths.into_iter().map(move |p| (size, p)));
-    suspects.filter_map(move |(size, path)| {
+pub fn unwrap(mut bytes: Bytes<'_>) -> io::Result<Source<'_>> {
+    for _ in 0..=MOST_LAYERS {
         let mut head = Vec::new();
-        File::open(path).ok()?.take(1 << 20).read_to_end(&mut head).ok()?;
-        Some((seen.insert((size, xxhash_rust::xxh3::xxh3_128(&head)), path)?, path))
-    })
+        bytes.by_ref().take(8).read_to_end(&mut head)?;
+        let whole: Bytes<'_> = Box::new(Cursor::new(head.clone()).chain(bytes));
+        bytes = match head[..] {
+            [0x1f, 0x8b, ..] => {
+                let packed = BufReader::with_capacity(32 * 1024, whole);
+                checked("gzip", Gunzip(Some(GzDecoder::new(packed))))
+            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                checked("zstd", zstd::Decoder::new(whole)?)
+            }
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return unzip(whole),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => return workbook(Format::Xls, whole),
+            [0xfd, b'7', b'z', b'X', b'Z', ..]
+            | [b'B', b'Z', b'h', _, b'1', ..]
+            | [b'7', b'z', 0xbc, 0xaf, ..]
+            | [b'R', b'a', b'r', b'!', 0x1a, ..] => {
+                return unread("compressed, but not with gzip, zstd or zip; unpack it");
+            }
+            [b'P', b'A', b'R', b'1', ..] => return unread("Parquet; export it as CSV"),
+            _ => return Ok(Source::Text(whole)),
+        };
+    }
+    unread("compressed several times over; unpack it")
 }
 
-pub fn open(path: &Path, meter: &Meter) -> io::Result<Source> {
-    let raw: Bytes =
-        if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    unwrap(Box::new(meter.wrap(path.display().to_string(), raw)), true)
+fn unread<T>(kind: &str) -> io::Result<T> {
+    Err(io::Error::other(format!("this is {kind}")))
 }
 
-pub fn unwrap(mut bytes: Bytes, may_be_gzip: bool) -> io::Result<Source> {
-    let mut head = Vec::new();
-    bytes.by_ref().take(8).read_to_end(&mut head)?;
-    let whole: Bytes = Box::new(Cursor::new(head.clone()).chain(bytes));
-    let unread = match head[..] {
-        [0x1f, 0x8b, ..] if may_be_gzip => {
-            return unwrap(Box::new(Gunzip(MultiGzDecoder::new(whole))), false);
-        }
-        [b'P', b'K', 3, 4, ..] => return Ok(Source::Workbook(whole)),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            "an old .xls or an encrypted workbook; save it as plain xlsx or CSV"
-        }
-        [0x1f, 0x8b, ..] => "gzip inside gzip; unpack it once",
-        [0x28, 0xb5, 0x2f, 0xfd, ..]
-        | [0xfd, b'7', b'z', b'X', b'Z', ..]
-        | [b'B', b'Z', b'h', _, b'1', ..] => {
-            "compressed, but not with gzip; unpack it into a pipe and give `-`"
-        }
-        [b'P', b'A', b'R', b'1', ..] => "Parquet; export it as CSV",
-        _ => return Ok(Source::Text(whole)),
+fn workbook<'a>(format: Format, bytes: impl Read) -> io::Result<Source<'a>> {
+    Ok(Source::Workbook(Box::new(Workbook::open(format, bytes).map_err(io::Error::other)?)))
+}
+
+/// A zip's directory is at its end, so a stream goes to a temporary file first.
+fn unzip<'a>(mut bytes: Bytes<'_>) -> io::Result<Source<'a>> {
+    let mut file = tempfile::tempfile()?;
+    io::copy(&mut bytes, &mut file)?;
+    let broken =
+        |error| io::Error::other(format!("this is no whole xlsx workbook or zip: {error}"));
+    let archive = ZipArchive::new(file).map_err(broken)?;
+    let has = |part: &str| archive.index_for_name(part).is_some();
+    let format = match () {
+        () if has("xl/workbook.bin") => return unread("an xlsb workbook; save it as xlsx or CSV"),
+        () if has("[Content_Types].xml") || has("xl/workbook.xml") => Format::Xlsx,
+        () if has("mimetype") && has("content.xml") => Format::Ods,
+        () => return Ok(Source::Zip(archive)),
     };
-    Err(io::Error::other(format!("this is {unread}")))
+    let mut file = archive.into_inner();
+    io::Seek::rewind(&mut file)?;
+    workbook(format, file)
 }
 
-struct Gunzip(MultiGzDecoder<Bytes>);
+/// The names of a zip's files, in order, each with its index.
+pub fn members(archive: &Archive) -> Vec<(String, usize)> {
+    // Chinese Windows writes names in GBK, and does not say so.
+    let name = |raw| match str::from_utf8(raw) {
+        Ok(name) => name.to_owned(),
+        Err(_) => encoding_rs::GB18030.decode(raw).0.into_owned(),
+    };
+    let mut members: Vec<_> = archive.file_names_raw().map(name).zip(0..).collect();
+    members.retain(|(name, _)| !name.ends_with(['/', '\\']));
+    members.sort();
+    members
+}
 
-impl Read for Gunzip {
+/// Words an unpacker's errors.
+pub fn checked<'a>(format: &'static str, unpacker: impl Read + Send + 'a) -> Bytes<'a> {
+    Box::new(Checked(format, unpacker))
+}
+
+struct Checked<R>(&'static str, R);
+
+impl<R: Read> Read for Checked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
+        self.1.read(buffer).map_err(|error| match error.kind() {
             io::ErrorKind::Interrupted => error,
-            _ => io::Error::other(format!("the gzip data is cut off or damaged ({error})")),
+            _ => io::Error::other(format!("the {} data is cut off or damaged ({error})", self.0)),
         })
+    }
+}
+
+/// Gzip of any number of members, which tapes and block stores pad with zeros.
+struct Gunzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let length = member.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            let rest = member.get_mut().fill_buf()?;
+            match rest.iter().take_while(|byte| **byte == 0).count() {
+                _ if rest.is_empty() => self.0 = None,
+                0 => self.0 = self.0.take().map(|member| GzDecoder::new(member.into_inner())),
+                zeros => member.get_mut().consume(zeros),
+            }
+        }
+        Ok(0)
     }
 }

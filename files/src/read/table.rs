@@ -1,13 +1,18 @@
 //! A table with one header, in a text file or a sheet: finding the header, and the rows that are
 //! not data.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cmp::Reverse};
+
+use ratebook_core::text::counted;
 
 use super::{
     outcome::Outcome,
     sink::{Fault, Severity, Sink},
 };
-use crate::cell::{Cells, folded, labels_total, number::Mark, trimmed};
+use crate::cell::{
+    number::Mark,
+    text::{Cells, folded, labels_total, trimmed},
+};
 
 /// How many rows can stand above a header.
 pub const TITLE_ROWS: usize = 50;
@@ -16,29 +21,66 @@ pub fn is_blank(cells: &Cells<'_>) -> bool {
     cells.iter().all(|cell| trimmed(cell).is_empty())
 }
 
-/// The first of the rows that name the most columns, and how many they name. A title can name one
-/// too, as in "时间: March".
-pub fn best_header(sink: &impl Sink, rows: &[Vec<Cow<'_, str>>]) -> Option<(usize, usize)> {
-    let scores = rows.iter().map(|row| sink.known_columns(row)).enumerate();
-    scores.filter(|(_, known)| *known > 0).min_by_key(|(_, known)| std::cmp::Reverse(*known))
+/// Where a table starts among the first rows of a file.
+#[derive(Clone, Copy)]
+pub struct Start {
+    pub header: Option<usize>,
+    pub body: usize,
+    pub is_sure: bool,
+    /// How many columns the header names.
+    pub known: usize,
+}
+
+/// The header is the first of the rows that name the most columns: a title can name one too, as in
+/// "时间: March". Where none does, the table starts with the first cell that is a row in itself.
+pub fn best_header(sink: &impl Sink, rows: &[Vec<Cow<'_, str>>]) -> Option<Start> {
+    let holds_row = |row: &Vec<Cow<'_, str>>| row.iter().any(|cell| sink.holds_row(cell));
+    let starts = rows.iter().enumerate().map(|(at, row)| Start {
+        header: Some(at),
+        body: at + 1,
+        is_sure: sink.is_sure_header(row),
+        known: if holds_row(row) { 0 } else { sink.known_columns(row) },
+    });
+    let named = starts.filter(|start| start.known > 0);
+    named.min_by_key(|start| Reverse((start.is_sure, start.known))).or_else(|| {
+        let body = rows.iter().position(holds_row)?;
+        let header = (body == 1 && rows[0].len() == rows[1].len()).then_some(0);
+        (body == 0 || header.is_some()).then_some(Start { header, body, is_sure: false, known: 0 })
+    })
+}
+
+pub fn titles_remark(titles: usize) -> Option<String> {
+    (titles > 0).then(|| format!("{} above the header left out", counted(titles, "row")))
+}
+
+/// Why the first row cannot be the header, in the sink's words.
+pub fn no_header(sink: &mut impl Sink, first_row: &Cells<'_>) -> Fault {
+    let fault = sink.objection(first_row);
+    Fault::fatal(format!(
+        "found no header: {}",
+        fault.as_ref().map_or("no row names the columns", Fault::cause)
+    ))
 }
 
 pub struct Table<S: Sink> {
-    header: Vec<String>,
+    pub header: Vec<String>,
     pub layout: S::Layout,
     /// The rows above the header that were not empty.
     pub titles: usize,
 }
 
 impl<S: Sink> Table<S> {
-    /// The table whose header is `rows[at]`. An error comes with the index of its row.
+    /// An error comes with the index of its row.
     pub fn new(
         sink: &mut S,
         rows: &[Vec<Cow<'_, str>>],
-        at: usize,
+        start: Start,
         mark: Mark,
     ) -> Result<Self, (usize, Fault)> {
-        let layout = sink.layout(&rows[at], mark).map_err(|fault| (at, fault))?;
+        let at = start.header.unwrap_or(start.body);
+        let numbered = || (1..=rows[at].len()).map(|at| format!("column {at}").into()).collect();
+        let header = start.header.map_or_else(numbered, |at| rows[at].clone());
+        let layout = sink.layout(&header, mark).map_err(|fault| (at, fault))?;
         let is_data = |row: &Vec<_>| {
             row.len() > 1 && sink.is_data(&layout, row) && {
                 let filled =
@@ -53,7 +95,11 @@ impl<S: Sink> Table<S> {
             ));
         }
         let titles = rows[..at].iter().filter(|row| !is_blank(row)).count();
-        Ok(Self { header: rows[at].iter().map(|cell| folded(cell)).collect(), layout, titles })
+        Ok(Self {
+            header: header.iter().map(|cell| trimmed(cell).into()).collect(),
+            layout,
+            titles,
+        })
     }
 
     pub fn width(&self) -> usize {
@@ -135,7 +181,8 @@ impl<S: Sink> Table<S> {
         if fault.severity() != Severity::BadRow || sink.known_columns(cells) == 0 {
             return (!is_blank(cells)).then_some(fault);
         }
-        let is_same = cells.iter().map(|cell| folded(cell)).eq(self.header.iter().cloned());
+        let is_same =
+            cells.iter().map(|cell| folded(cell)).eq(self.header.iter().map(|name| folded(name)));
         match sink.known_columns(cells) {
             _ if is_same => None,
             1 => Some(fault),

@@ -12,16 +12,16 @@ use std::{
 use memchr::memchr2;
 
 use super::{
-    Options,
     chunks::{Chunk, Chunker, Framing, line_breaks},
     csv::{Dialect, Records},
     decode::{Decoded, not_valid},
     json::{self, Object},
+    options::Options,
     outcome::Outcome,
     records::Feeder,
     sink::{Fault, Sink},
     sniff::sniff,
-    table::Table,
+    table::{Table, titles_remark},
 };
 use crate::cell::{number::Mark, raw::PlainRow};
 
@@ -47,7 +47,7 @@ pub fn read<S: Sink>(
         Ok(found) => found,
         Err((at, fault)) => return stopped(&chunker.ahead[..at], fault),
     };
-    remarks.extend(table.as_ref().and_then(|table| super::titles_remark(table.titles)));
+    remarks.extend(table.as_ref().and_then(|table| titles_remark(table.titles)));
     let lines = 1 + line_breaks(&chunker.ahead[..start]);
     chunker.ahead.drain(..start);
     chunker.framing = framing;
@@ -104,6 +104,7 @@ fn work<S: Sink>(
             (feed.stopped, feed.handed_out) = (filled.is_err(), feed.handed_out + 1);
             (feed.handed_out - 1, filled)
         };
+        sink.at_head(index == 0);
         let (bytes, mut outcome) = (chunk.bytes(), Outcome::default());
         let text = filled.and_then(|_| {
             let invalid_at = || str::from_utf8(bytes).err().map_or(0, |error| error.valid_up_to());

@@ -1,3 +1,5 @@
 //! What is peculiar to Tencent Cloud's files.
 
+pub mod access_log;
 pub mod bill;
+pub mod reply;

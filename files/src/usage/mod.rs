@@ -22,7 +22,8 @@ use rows::UsageSink;
 use crate::{
     cell::{
         folded,
-        time::{Clock, DateOrder, LocalZone},
+        time::{Clock, DateOrder},
+        zone::LocalZone,
     },
     error::{Error, Result},
     read,
@@ -87,7 +88,7 @@ pub fn read(
 ) -> Result<Input> {
     let clock = |tally: &Tally| {
         let own = Clock::from(tally.product().vendor().zone);
-        Clock { zone: options.zone.unwrap_or(own.zone), order: options.date_order }
+        Clock { zone: options.zone, order: options.date_order, ..own }
     };
     let (mapping, clocks) = (&options.mapping, tallies.iter().map(clock).collect());
     let headers = catalog.headers().into_iter().flatten().map(folded).collect();
@@ -110,7 +111,7 @@ pub fn read(
     for (index, part) in parts.into_iter().flat_map(|part| part.into_iter().enumerate()) {
         part.map(|part| tallies[index].merge(part)).transpose()?;
     }
-    let mut input = describe(paths.len(), summary, repeated_ids, tallies);
+    let mut input = describe(summary.files, summary, repeated_ids, tallies);
     if !unread.is_empty() {
         input.remarks.push(format!("Columns not read: {}.", Vec::from_iter(unread).join(", ")));
     }
@@ -136,8 +137,11 @@ fn describe(files: usize, read: read::Summary, repeated_ids: u64, tallies: &[Tal
     if repeated_ids > 0 {
         summary += &format!("; {} dropped for a repeated id", counted(repeated_ids, "row"));
     }
+    let copies = read.copies.iter().map(|[first, copy]| {
+        format!("{copy} looks like a copy of {first}; rows with no id count twice.")
+    });
     let mut warnings: Vec<_> =
-        read.warnings.iter().map(|text| Note::new(NoteKind::Warning, text)).collect();
+        copies.chain(read.warnings).map(|text| Note::new(NoteKind::Warning, text)).collect();
     if let Some(example) = read.bad_rows.first() {
         let skipped = counted(skipped_rows, "bad row");
         summary += &format!("; {skipped} skipped");

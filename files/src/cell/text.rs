@@ -1,0 +1,68 @@
+//! A cell's text, cleaned up, and the words that mean something in any column.
+
+use std::borrow::Cow;
+
+/// A row's cells. Most are borrowed from the read buffer.
+pub type Cells<'a> = [Cow<'a, str>];
+
+/// Without spaces, byte-order marks and zero-width spaces at either end.
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// Trimmed, with full-width letters, digits and signs as ASCII, and without the `="…"` that keeps
+/// Excel from reformatting a value.
+pub fn plain(text: &str) -> String {
+    let text = trimmed(text);
+    let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
+    let narrow = |c| match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+        '\u{2212}' => '-',
+        _ if c.is_whitespace() => ' ',
+        _ => c,
+    };
+    text.chars().map(narrow).collect()
+}
+
+/// A name without its case, spaces, hyphens and underscores.
+pub fn folded(text: &str) -> String {
+    plain(text).to_lowercase().replace([' ', '_', '-'], "")
+}
+
+/// Whether logs and warehouses write this for a missing value.
+pub fn means_absent(text: &str) -> bool {
+    matches!(trimmed(text), "" | "-" | "NULL" | "null" | "\\N")
+}
+
+/// Whether a cell labels a row of totals.
+pub fn labels_total(text: &str) -> bool {
+    let text = plain(text).to_lowercase();
+    let mut words = text.split(|c: char| !c.is_alphabetic());
+    text.chars().count() <= 30
+        && (["合计", "总计", "小计", "汇总", "总和", "共计"].iter().any(|word| text.contains(word))
+            || words.any(|word| matches!(word, "total" | "totals" | "subtotal" | "sum")))
+}
+
+/// Whether a cell is nothing but such a label. English words count only in the first column.
+#[inline]
+pub fn is_total_label(column: usize, cell: &[u8]) -> bool {
+    let is_english = || {
+        [&b"total"[..], b"subtotal", b"grand total"].iter().any(|w| w.eq_ignore_ascii_case(cell))
+    };
+    ["合计", "总计", "小计"].iter().any(|word| word.as_bytes() == cell)
+        || (column == 0 && is_english())
+}
+
+/// What a sheet's cell reads as if it has a formula and no value.
+pub const UNCALCULATED: &str = "=a formula that was never calculated";
+
+/// Whether a spreadsheet shows this in place of a value that it could not work out.
+#[inline]
+pub fn is_error_value(text: &str) -> bool {
+    const ERRORS: &str = "N/A REF! VALUE! DIV/0! NAME? NUM! NULL! SPILL! CALC! DATA! ERROR!";
+    match text.as_bytes() {
+        [b'#', ..] => ERRORS.split(' ').any(|error| error == &text[1..]),
+        [b'E', b'r', b'r', b':', b'5', _, _] => true,
+        _ => text == UNCALCULATED,
+    }
+}

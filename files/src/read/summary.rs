@@ -1,0 +1,167 @@
+//! Reads files one after another, and sums up what became of them.
+
+use std::{fs::File, io, path::PathBuf};
+
+use ratebook_core::text::counted;
+
+use super::{
+    folder::{self, Listing, is_stdin, name_of},
+    options::Options,
+    outcome::{LISTED, Outcome},
+    progress::Meter,
+    sheets,
+    sink::Sink,
+    source::{self, Archive, Bytes, Source},
+    text,
+};
+use crate::error::{Error, Result};
+
+/// How many zips can lie one within another.
+const DEEPEST_ZIP: usize = 3;
+
+/// What was read from all files.
+#[derive(Default)]
+pub struct Summary {
+    /// Those within folders and zips are counted singly.
+    pub files: usize,
+    pub outcome: Outcome,
+    /// The first bad rows, each with its file and line.
+    pub bad_rows: Vec<String>,
+    /// What was left out or taken for granted, each with its file.
+    pub remarks: Vec<String>,
+    /// What makes the rows doubtful.
+    pub warnings: Vec<String>,
+    /// Each file that looks like a copy of an earlier one, after that one.
+    pub copies: Vec<[String; 2]>,
+}
+
+/// Gives every row of the files to one of `sinks`, of which there is one for each thread.
+pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> Result<Summary> {
+    let Listing { files, remarks, size } = folder::list(paths)?;
+    let meter = Meter::new(options.progress.clone(), size);
+    let copies = folder::copies(&files).map(|(first, copy)| [name_of(first), name_of(copy)]);
+    let mut summary = Summary { remarks, copies: copies.collect(), ..Summary::default() };
+    if files.len() > 1 {
+        sinks.iter_mut().for_each(S::expect_several);
+    }
+    for path in &files {
+        let name = name_of(path);
+        let bytes: Bytes<'_> = match is_stdin(path) {
+            true => Box::new(io::stdin()),
+            false => Box::new(File::open(path).map_err(|error| Error::at(&name, error))?),
+        };
+        summary.read(&name, Box::new(meter.wrap(name.clone(), bytes)), 0, options, sinks)?;
+        if summary.outcome.ends_reading(options.skip_bad_rows) {
+            break;
+        }
+    }
+    summary.warnings.extend(summary.outcome.searches.warning());
+    let Outcome { is_fatal, bad, .. } = summary.outcome;
+    if !is_fatal && (bad == 0 || options.skip_bad_rows) {
+        return Ok(summary);
+    }
+    let mut messages = summary.bad_rows;
+    if is_fatal && options.skip_bad_rows {
+        messages.drain(..messages.len() - 1);
+    } else if !is_fatal && bad > LISTED as u64 {
+        messages.push("more bad rows follow".into());
+    }
+    Err(Error(messages))
+}
+
+impl Summary {
+    /// Reads a file that lies within `depth` zips.
+    fn read<S: Sink>(
+        &mut self,
+        name: &str,
+        bytes: Bytes<'_>,
+        depth: usize,
+        options: &Options,
+        sinks: &mut [S],
+    ) -> Result<()> {
+        let (mut remarks, rows_before) = (Vec::new(), self.outcome.rows);
+        match source::unwrap(bytes).map_err(|error| Error::at(name, error))? {
+            Source::Zip(_) if depth == DEEPEST_ZIP => {
+                return Err(Error::at(name, "zips lie too deep within each other; unpack them"));
+            }
+            Source::Zip(archive) => return self.read_zip(name, archive, depth, options, sinks),
+            Source::Text(bytes) => {
+                let outcome = text::read(bytes, options, sinks, &mut remarks);
+                self.warnings.extend(S::close(sinks, name));
+                self.add(name, "line", outcome, &mut remarks);
+            }
+            Source::Workbook(mut workbook) => {
+                let in_file = |cause| Error::at(name, cause);
+                let found = sheets::find(&mut workbook, options, &mut sinks[0], &mut remarks);
+                let found = found.map_err(in_file)?;
+                let has_several = found.len() > 1;
+                for sheet in found {
+                    let place = format!("sheet {:?}", sheet.name);
+                    let whole = if has_several { format!("{name}, {place}") } else { name.into() };
+                    sinks[0].expect_several();
+                    let read = sheet.read(&mut workbook, options, &mut sinks[0], &mut remarks);
+                    let (outcome, warning) = read.map_err(in_file)?;
+                    self.warnings.extend(warning.map(|warning| format!("{whole}: {warning}")));
+                    self.warnings.extend(S::close(sinks, &whole));
+                    self.add(name, &format!("{place}, row"), outcome, &mut remarks);
+                }
+            }
+        }
+        self.files += 1;
+        remarks.extend((self.outcome.rows == rows_before).then(|| "it has no rows".into()));
+        self.remarks.extend(remarks.iter().map(|remark| format!("{name}: {remark}.")));
+        Ok(())
+    }
+
+    fn read_zip<S: Sink>(
+        &mut self,
+        name: &str,
+        mut archive: Archive,
+        depth: usize,
+        options: &Options,
+        sinks: &mut [S],
+    ) -> Result<()> {
+        let mut members = source::members(&archive);
+        members.retain(|(member, _)| folder::may_hold_rows(name, member, &mut self.remarks));
+        if members.is_empty() {
+            return Err(Error::at(name, "the zip holds no file to read"));
+        } else if members.len() > 1 {
+            sinks.iter_mut().for_each(S::expect_several);
+        }
+        for (member, index) in members {
+            let name = format!("{name}/{member}");
+            let bytes = archive.by_index(index).map_err(|error| Error::at(&name, error))?;
+            self.read(&name, source::checked("zip", bytes), depth + 1, options, sinks)?;
+            if self.outcome.ends_reading(options.skip_bad_rows) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the outcome of a text or a sheet, whose rows are placed by `place` and a number.
+    fn add(&mut self, name: &str, place: &str, outcome: Outcome, remarks: &mut Vec<String>) {
+        if outcome.totals > 0 {
+            remarks.push(format!("{} of totals left out", counted(outcome.totals, "row")));
+        }
+        if outcome.short > 0 {
+            let rows = counted(outcome.short, "row");
+            remarks.push(format!(
+                "{rows} with fewer cells than the header; the rest are taken as empty"
+            ));
+        }
+        if outcome.swallowing > 0 {
+            self.warnings.push(format!(
+                "{name}: in {}, a quoted cell holds lines that look like rows, and they are not \
+                     counted. If quotes are plain text here, give `--no-quotes`.",
+                counted(outcome.swallowing, "row")
+            ));
+        }
+        let known = self.outcome.faults.len();
+        self.outcome.absorb(outcome, 0);
+        for (number, fault) in &self.outcome.faults[known..] {
+            let joint = if fault.cause().starts_with("column `") { "," } else { ":" };
+            self.bad_rows.push(format!("{name}, {place} {number}{joint} {}", fault.cause()));
+        }
+    }
+}
