@@ -1,27 +1,19 @@
 //! The command line. Each command's own options are beside its code.
 
-use std::path::PathBuf;
-
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use ratebook_files::{Catalog, Result};
 
 use crate::{
-    cell::{
-        number::Mark,
-        time::{self, LocalZone},
-    },
+    columns,
     commands::{bill, plan, products, quote, reconcile, refund},
-    error::Result,
-    read,
-    usage::{
-        self, Mapping,
-        catalog::{Catalog, Entry},
-    },
+    output,
+    status::Status,
 };
 
 /// Turns a log of cloud API calls into the bill that the vendor's published rules give
 #[derive(Debug, Parser)]
 #[command(
+    name = "ratebook",
     version,
     max_term_width = 100,
     after_help = "\
@@ -29,29 +21,15 @@ Example:
   ratebook bill usage.csv --account account.toml
 
 Exit status: 0 done; 1 bad input; 2 wrong command line; 3 some usage is unpriced;
-4 `reconcile` found a difference"
+4 `reconcile` found a difference; 5 a warning, with `--strict`"
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
-    pub command: Command,
-}
-
-impl Cli {
-    /// With the products' own options, and with a real product in the examples.
-    pub fn definition(catalog: &Catalog) -> clap::Command {
-        let needs_no_options = |e: &&Entry| e.default_api.is_some() && e.columns.is_empty();
-        let simple = catalog.entries.iter().find(needs_no_options);
-        let product = simple.map_or("PRODUCT", |entry| entry.product.id());
-        let command = Self::command().mut_subcommands(|command| {
-            let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            command.after_help(examples.replace("PRODUCT", product))
-        });
-        command.mut_subcommand("quote", |quote| quote::with_fields(quote, catalog))
-    }
+    command: Command,
 }
 
 #[derive(Debug, Subcommand)]
-pub enum Command {
+enum Command {
     /// List the products, or show one's prices, columns and settings
     #[command(after_help = "Example:\n  ratebook products PRODUCT")]
     Products(products::Args),
@@ -92,144 +70,45 @@ Examples:
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum TableOrJson {
-    Table,
-    Json,
+/// With the products' own options, and with a real product in the examples.
+fn definition(catalog: &Catalog, shows_columns: bool) -> clap::Command {
+    let product = example_product(catalog).unwrap_or("PRODUCT");
+    let command = Cli::command().mut_subcommands(|command| {
+        let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        command.after_help(examples.replace("PRODUCT", product))
+    });
+    let of_quote = columns::of(catalog).chain(columns::settings_of(catalog));
+    command
+        .mut_subcommand("quote", |quote| columns::add(quote, of_quote, shows_columns))
+        .mut_subcommand("plan", |plan| columns::add(plan, columns::of(catalog), shows_columns))
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum DecimalMark {
-    Point,
-    Comma,
+/// One that can be quoted with no further options.
+fn example_product(catalog: &Catalog) -> Option<&'static str> {
+    let simple = catalog.products().filter(|product| product.default_api().is_some());
+    simple.min_by_key(|product| product.columns().len()).map(|product| product.id())
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum DateOrder {
-    Dmy,
-    Mdy,
-}
-
-/// The account, and how to read usage.
-#[derive(Debug, Args)]
-pub struct Sources {
-    /// The account file: packs, gifts, settings and top-ups
-    #[arg(long, short, value_name = "FILE")]
-    pub account: Option<PathBuf>,
-
-    /// Take only the products priced in this currency; two are never added
-    #[arg(long, value_name = "CODE")]
-    pub currency: Option<String>,
-
-    #[command(flatten)]
-    pub reading: Reading,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Reading usage")]
-pub struct Reading {
-    /// The product of rows that name none
-    #[arg(long)]
-    pub product: Option<String>,
-
-    /// The API of rows that name none
-    #[arg(long)]
-    pub api: Option<String>,
-
-    /// A column's value in rows that have none, as in region=ap-hongkong
-    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
-    pub set: Vec<(String, String)>,
-
-    /// The file's header for one of our columns, as in time=created_at
-    #[arg(long, value_name = "COLUMN=HEADER", value_parser = pair)]
-    map: Vec<(String, String)>,
-
-    /// Do not read this column
-    #[arg(long, value_name = "HEADER")]
-    ignore_column: Vec<String>,
-
-    /// The zone of times with no offset: +08:00, UTC, Asia/Tokyo [default: the vendor's]
-    #[arg(long, value_parser = LocalZone::parse, allow_hyphen_values = true)]
-    zone: Option<LocalZone>,
-
-    /// Whether the day or the month comes first in dates like 03/04/2025
-    #[arg(long, value_name = "ORDER")]
-    date_order: Option<DateOrder>,
-
-    /// The decimal mark, where a number like 1,200 has two readings
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<DecimalMark>,
-
-    /// The encoding, where it cannot be told: utf-8, gbk, big5, windows-1252, …
-    #[arg(long, value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
-
-    /// Take quotes as plain text
-    #[arg(long)]
-    no_quotes: bool,
-
-    /// A workbook's sheet to read; may be given several times
-    #[arg(long, value_name = "NAME")]
-    sheet: Vec<String>,
-
-    /// Skip rows that cannot be read, and say how many
-    #[arg(long)]
-    skip_bad_rows: bool,
-}
-
-impl Reading {
-    pub fn options(&self, catalog: &Catalog) -> Result<usage::Options> {
-        let by_id = |pairs: &[(String, String)]| -> Result<Vec<_>> {
-            pairs
-                .iter()
-                .map(|(name, value)| Ok((catalog.column_id(name)?, value.clone())))
-                .collect()
-        };
-        let mut constants = by_id(&self.set)?;
-        if let Some(product) = &self.product {
-            constants.push(("product", catalog.find(product)?.product.id().into()));
+pub fn run(catalog: &Catalog) -> Result<Status> {
+    let matches = definition(catalog, false).get_matches();
+    let set = matches.subcommand().map(|(_, matches)| columns::given(matches)).unwrap_or_default();
+    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+        Command::Products(args) => products::run(catalog, &args),
+        Command::Quote(mut args) => {
+            args.set.extend(set);
+            quote::run(catalog, &args)
         }
-        constants.extend(self.api.clone().map(|api| ("api", api)));
-        for (index, (column, _)) in constants.iter().enumerate() {
-            if constants[..index].iter().any(|earlier| earlier.0 == *column) {
-                return Err(crate::error::Error::new(format!("`{column}` is given two values")));
-            }
+        Command::Bill(args) => bill::run(catalog, &args),
+        Command::Plan(mut args) => {
+            args.common.reading.set.extend(set);
+            plan::run(catalog, &args)
         }
-        let mark = self.decimal.map(|mark| match mark {
-            DecimalMark::Point => Mark::Point,
-            DecimalMark::Comma => Mark::Comma,
-        });
-        let date_order = self.date_order.map(|order| match order {
-            DateOrder::Dmy => time::DateOrder::Dmy,
-            DateOrder::Mdy => time::DateOrder::Mdy,
-        });
-        let Self { encoding, no_quotes, skip_bad_rows, zone, .. } = *self;
-        Ok(usage::Options {
-            read: read::Options {
-                encoding,
-                mark,
-                no_quotes,
-                sheets: self.sheet.clone(),
-                skip_bad_rows,
-                progress: Some(read::Watcher(std::sync::Arc::new(crate::progress::bar()))),
-            },
-            mapping: Mapping {
-                renames: by_id(&self.map)?,
-                constants,
-                ignored: self.ignore_column.clone(),
-            },
-            zone,
-            date_order,
-        })
+        Command::Refund(args) => refund::run(catalog, &args),
+        Command::Reconcile(args) => reconcile::run(catalog, &args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut definition(catalog, true), "ratebook", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
+        }
     }
-}
-
-pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let pair = text.split_once('=').filter(|(name, value)| !name.is_empty() && !value.is_empty());
-    pair.map(|(name, value)| (name.into(), value.into())).ok_or("expected two parts joined by `=`")
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("expected a name like utf-8, gbk or utf-16le")
 }

@@ -8,8 +8,13 @@ use std::{
 
 use clap::ColorChoice;
 use ratebook_core::text::{Page, printable};
+use ratebook_files::{Error, Result};
 
-use crate::error::{Error, Result};
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum TableOrJson {
+    Table,
+    Json,
+}
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -30,7 +35,7 @@ impl Output {
 
     /// Refuses to replace a file that the command reads or also writes.
     pub fn keep_clear_of<'p>(&self, others: impl IntoIterator<Item = &'p PathBuf>) -> Result<()> {
-        match self.file().filter(|file| others.into_iter().any(|other| is_same_file(file, other))) {
+        match self.file().filter(|file| others.into_iter().any(|other| is_within(file, other))) {
             Some(file) => {
                 Err(Error::at(file.display(), "`--output` would replace a file of this command"))
             }
@@ -60,8 +65,11 @@ impl Output {
     }
 }
 
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    a == b || fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
+/// Whether `file` is `other`, or is already in that folder.
+pub fn is_within(file: &Path, other: &Path) -> bool {
+    let real = |path| fs::canonicalize(path).ok();
+    file == other
+        || real(file).zip(real(other)).is_some_and(|(file, other)| file.starts_with(other))
 }
 
 /// A reader that has gone, as `head` does, is no error.

@@ -30,8 +30,10 @@ mod engine;
 
 // Floor 5: what is worked out from a bill.
 mod example;
+mod history;
 mod plan;
 mod probe;
+mod reconcile;
 mod sheet;
 #[cfg(feature = "text")]
 pub mod text;
@@ -53,6 +55,7 @@ pub use error::{Entry, Error, ErrorKind, Result};
 pub use example::{Example, Figure};
 pub use failure::{FailedCalls, is_failure};
 pub use field::{Call, Field, FieldKind, Value};
+pub use history::History;
 pub use holding::PackKind;
 pub use id::{Id, Name};
 pub use money::{Currency, Price};
@@ -70,6 +73,11 @@ pub use product::{
     policy::{Alerts, Arrears, DrawOrder, Refunds, Settlement, Topic},
     price_list::PriceList,
     vendor::Vendor,
+};
+pub use reconcile::{
+    ReconcileOptions, reconcile,
+    results::{Amounts, Cause, CauseKind, Comparison, NotCovered, Reconciliation},
+    theirs::{Transaction, VendorBill, VendorRow},
 };
 pub use registry::registered;
 pub use rust_decimal::Decimal;

@@ -58,6 +58,16 @@ pub struct Price {
 }
 
 impl Price {
+    /// The money.
+    pub fn amount(self) -> Decimal {
+        self.amount
+    }
+
+    /// How many counted units it is for.
+    pub fn per(self) -> u64 {
+        self.per
+    }
+
     /// `amount` for every `per` units.
     pub fn new(amount: Decimal, per: u64) -> Result<Self> {
         if amount < Decimal::ZERO || per == 0 {

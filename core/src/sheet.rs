@@ -67,6 +67,12 @@ pub struct SheetMeter {
     pub rules: Vec<String>,
     /// The least and most percent that the vendor says it meters above what logs show.
     pub vendor_overhead: Option<(u8, u8)>,
+    /// The unit that bills show it in.
+    #[serde(skip)]
+    pub unit: crate::unit::Unit,
+    /// The column whose choices are priced apart.
+    #[serde(skip)]
+    pub split: Option<Field>,
 }
 
 /// A price list on a [`Sheet`].
@@ -167,7 +173,14 @@ fn meter(meter: &Meter) -> SheetMeter {
     let notes =
         meter.notes.iter().map(|(units, note)| format!("noted above {}: {note}", grouped(units)));
     let rules = counters.chain(traits.into_iter().flatten()).chain(notes).collect();
-    SheetMeter { id: meter.id, peak: meter.peak, rules, vendor_overhead: meter.overhead }
+    SheetMeter {
+        id: meter.id,
+        peak: meter.peak,
+        rules,
+        vendor_overhead: meter.overhead,
+        unit: meter.unit,
+        split: meter.split.clone(),
+    }
 }
 
 fn price_list(tally: &Tally, list: usize) -> Result<SheetList> {

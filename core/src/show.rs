@@ -19,6 +19,12 @@ pub fn grouped(number: impl Display) -> String {
     text
 }
 
+/// An amount with at least two decimals, and no further trailing zeros.
+pub fn money(amount: rust_decimal::Decimal) -> String {
+    let amount = amount.normalize();
+    if amount.scale() < 2 { format!("{amount:.2}") } else { amount.to_string() }
+}
+
 /// A time on its own clock, without the seconds where they are zero.
 pub fn time(time: &DateTime<FixedOffset>) -> String {
     let text = time.format("%Y-%m-%d %H:%M:%S%.f").to_string();

@@ -32,6 +32,16 @@ impl Unit {
         Self { one: name, many: name, size }
     }
 
+    /// Its name, in the singular.
+    pub fn name(&self) -> &'static str {
+        self.one
+    }
+
+    /// How many counted units it stands for.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
     pub(crate) fn quantity(&self, units: u64) -> Result<Decimal> {
         Exact::from(Decimal::ONE).scaled(units, self.size)?.shown()
     }

@@ -1,23 +1,39 @@
-//! Why a command stopped.
+//! Why a file could not be read or written.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
+/// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// One or more messages, each with its place. They may hold users' text, so whoever prints them
-/// escapes control characters.
-#[derive(Debug)]
-pub struct Error(pub Vec<String>);
+/// One or more messages, each with its place and cause. They may hold text from a file, so escape
+/// control characters before they reach a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(pub(crate) Vec<String>);
 
 impl Error {
+    /// An error of one message.
     pub fn new(message: impl Into<String>) -> Self {
         Self(vec![message.into()])
     }
 
+    /// An error of one cause, at a place such as a file or an option.
     pub fn at(place: impl Display, cause: impl Display) -> Self {
         Self::new(format!("{place}: {cause}"))
     }
+
+    /// Its messages: one, or one for each of the first bad rows.
+    pub fn messages(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
 }
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.join("\n"))
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl From<ratebook_core::Error> for Error {
     fn from(error: ratebook_core::Error) -> Self {

@@ -2,10 +2,17 @@
 
 #![allow(missing_docs)]
 
-pub mod account;
+mod account;
 pub mod cell;
-pub mod error;
+mod error;
 pub mod read;
-pub mod report;
-pub mod tencent;
+mod report;
+mod tencent;
+pub mod typed;
 pub mod usage;
+
+pub use account::file::AccountFile;
+pub use error::{Error, Result};
+pub use report::{csv::to_csv, focus::to_focus, html::to_html};
+pub use tencent::bill::{VendorFiles, read_tencent_bill};
+pub use usage::{Input, catalog::Catalog};

@@ -78,7 +78,7 @@ pub fn readers(bytes: &[u8]) {
 }
 
 thread_local! {
-    static CATALOG: Catalog = Catalog::load().unwrap();
+    static CATALOG: Catalog = Catalog::new(ratebook_products::registered().unwrap()).unwrap();
 }
 
 /// Nothing panics on the way from a usage file to its bill.

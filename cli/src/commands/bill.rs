@@ -3,19 +3,13 @@
 use std::path::PathBuf;
 
 use ratebook_core::{Month, View};
+use ratebook_files::{Catalog, Result};
 
-use super::{Status, inputs::Inputs};
-use crate::{
-    args::Sources,
-    error::Result,
-    output::Output,
-    report::{self, Format},
-    usage::catalog::Catalog,
-};
+use crate::{inputs::Common, report::writer::Format, status::Status};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Usage files: CSV, TSV, JSON, xlsx or access logs, gzipped or not; `-` is standard input
+    /// Usage files or folders: CSV, JSON, workbooks or logs, packed or not; `-` is standard input
     #[arg(required = true)]
     usage: Vec<PathBuf>,
 
@@ -36,10 +30,7 @@ pub struct Args {
     format: Format,
 
     #[command(flatten)]
-    sources: Sources,
-
-    #[command(flatten)]
-    output: Output,
+    common: Common,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -49,13 +40,10 @@ enum Grain {
 }
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
-    args.output.keep_clear_of(args.usage.iter().chain(&args.sources.account))?;
-    let mut inputs = Inputs::open(catalog, &args.sources)?;
-    inputs.read(&args.usage)?;
+    let mut inputs = args.common.open(catalog, &args.usage, &[])?.read()?;
     let tallies = inputs.take_used()?;
     let view = View::new().from(args.from).to(args.to).by_hour(args.by == Grain::Hour);
     let mut bill = ratebook_core::bill(&tallies, view).map_err(|error| inputs.locate(error))?;
     inputs.warn(&mut bill.notes);
-    report::bill(&bill, &inputs.input, &tallies, args.format, &args.output)?;
-    Ok(Status::of(&bill))
+    args.common.writer.bill(&bill, &inputs.input, &tallies, args.format)
 }

@@ -4,16 +4,16 @@ use std::{fs, path::PathBuf};
 
 use clap::{ArgGroup, value_parser};
 use ratebook_core::{Month, Note, NoteKind, PlanOptions};
+use ratebook_files::{Catalog, Error, Result, typed};
 use rust_decimal::Decimal;
 
-use super::{Status, demand, inputs::Inputs, now};
 use crate::{
-    args::{Sources, TableOrJson},
-    cell::number::typed_count,
-    error::{Error, Result},
-    output::{Output, is_same_file, write_whole},
+    clock::now,
+    demand,
+    inputs::{Common, Inputs},
+    output::{TableOrJson, is_within, write_whole},
     report,
-    usage::catalog::Catalog,
+    status::Status,
 };
 
 #[derive(Debug, clap::Args)]
@@ -23,8 +23,9 @@ pub struct Args {
     #[arg(required_unless_present = "calls")]
     usage: Vec<PathBuf>,
 
-    /// Typed demand: calls a month of --product, with --api and --set for their columns
-    #[arg(long, value_parser = typed_count, requires_all = ["product", "months"])]
+    /// Typed demand: calls a month of --product, with --api, and with `--set COLUMN=VALUE` or
+    /// `--COLUMN VALUE` for the columns that `ratebook products ID` lists
+    #[arg(long, value_parser = typed::count, requires_all = ["product", "months"])]
     calls: Option<u64>,
 
     /// How many months of typed demand
@@ -53,7 +54,7 @@ pub struct Args {
     force: bool,
 
     /// Steps of search for each meter, after which the plan is not proven the cheapest
-    #[arg(long, value_name = "STEPS", value_parser = typed_count, default_value_t = PlanOptions::DEFAULT_EFFORT)]
+    #[arg(long, value_name = "STEPS", value_parser = typed::count, default_value_t = PlanOptions::DEFAULT_EFFORT)]
     effort: u64,
 
     /// The form of the result
@@ -61,17 +62,12 @@ pub struct Args {
     format: TableOrJson,
 
     #[command(flatten)]
-    sources: Sources,
-
-    #[command(flatten)]
-    output: Output,
+    pub common: Common,
 }
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
-    args.output
-        .keep_clear_of(args.usage.iter().chain(&args.sources.account).chain(&args.write_account))?;
-    let mut inputs = Inputs::open(catalog, &args.sources)?;
-    inputs.read(&args.usage)?;
+    let others = args.write_account.as_slice();
+    let mut inputs = args.common.open(catalog, &args.usage, others)?.read()?;
     let (from, method) = add_forecast(&mut inputs, args)?.unzip();
     let tallies = inputs.take_used()?;
     let options = PlanOptions::new().from(args.from.or(from)).effort(args.effort);
@@ -81,7 +77,7 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     if let Some(path) = &args.write_account {
         let text = inputs.account.with_purchases(catalog, &plan.purchases)?;
         let is_account =
-            args.sources.account.as_ref().is_some_and(|account| is_same_file(account, path));
+            args.common.account.as_ref().is_some_and(|account| is_within(path, account));
         let holds_other = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
             && fs::read(path).is_ok_and(|old| old != text.as_bytes());
         if holds_other && !is_account && !args.force {
@@ -92,30 +88,26 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
         }
         write_whole(path, &text)?;
     }
-    let page = || report::plan(&plan);
-    report::table_or_json(&plan, page, &inputs.input, args.format, &args.output)?;
-    Ok(Status::of(&plan.bill))
+    let (writer, notes) = (&args.common.writer, report::plan::notes(&plan));
+    writer.table_or_json(&plan, || report::plan::page(&plan), &inputs.input, args.format)?;
+    Ok(writer.status(Status::of(&plan.bill), &notes))
 }
 
 /// Adds typed or extended demand. Gives its first month, and how it was made.
 fn add_forecast(inputs: &mut Inputs<'_>, args: &Args) -> Result<Option<(Month, String)>> {
-    let (reading, growth) = (&args.sources.reading, args.growth.unwrap_or_default());
+    let (reading, growth) = (&args.common.reading, args.growth.unwrap_or_default());
     if let Some(months) = args.extend {
         return demand::extend(&mut inputs.tallies, months, growth).map(Some);
     }
-    let (Some(calls), Some(months), Some(product)) = (args.calls, args.months, &reading.product)
+    let (Some(calls), Some(months), Some(name)) = (args.calls, args.months, &reading.product)
     else {
         return Ok(None);
     };
-    let index = inputs.catalog.products.find(product)?;
-    let (entry, mut columns) =
-        (&inputs.catalog.entries[index], inputs.options.mapping.constants.clone());
-    let api = columns.iter().find(|(column, _)| *column == "api").map(|(_, api)| api.clone());
-    columns.retain(|(column, _)| !["product", "api"].contains(column));
-    let call = demand::call(entry, api.as_deref(), &columns)?;
-    let first = args.from.unwrap_or_else(|| entry.product.vendor().zone.month_of(now()).next());
-    Ok(Some((
-        first,
-        demand::typed(&mut inputs.tallies[index], &call, calls, first, months, growth)?,
-    )))
+    let api = reading.api.iter().map(|api| ("api".to_owned(), api.clone()));
+    let call = typed::call(inputs.catalog, name, &Vec::from_iter(api.chain(reading.set.clone())))?;
+    let product = inputs.catalog.product(name)?;
+    let first = args.from.unwrap_or_else(|| product.vendor().zone.month_of(now()).next());
+    let tally = inputs.tallies.iter_mut().find(|tally| tally.product().id() == product.id());
+    let method = tally.map(|tally| demand::typed(tally, &call, calls, first, months, growth));
+    Ok(method.transpose()?.map(|method| (first, method)))
 }

@@ -1,12 +1,15 @@
 //! `ratebook products`
 
 use ratebook_core::{
-    FORMAT_VERSION, Sheet,
+    FORMAT_VERSION, Product, Sheet,
     text::{self, Page, Tone},
 };
+use ratebook_files::{Catalog, Result};
 
-use super::Status;
-use crate::{args::TableOrJson, error::Result, output::Output, usage::catalog::Catalog};
+use crate::{
+    output::{Output, TableOrJson},
+    status::Status,
+};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -29,10 +32,8 @@ struct Listing {
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let products = match &args.product {
-        Some(name) => vec![catalog.find(name)?.product.sheet()?],
-        None => {
-            catalog.entries.iter().map(|entry| entry.product.sheet()).collect::<Result<_, _>>()?
-        }
+        Some(name) => vec![catalog.product(name)?.sheet()?],
+        None => catalog.products().map(Product::sheet).collect::<Result<_, _>>()?,
     };
     match (args.format, &args.product) {
         (TableOrJson::Json, _) => {

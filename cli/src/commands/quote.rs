@@ -1,20 +1,13 @@
 //! `ratebook quote`
 
-use clap::{Arg, ArgMatches, Command};
-use ratebook_core::{
-    Account, Field, FieldKind, Month, Note, NoteKind, Plan, Setting, Tally, text::grouped,
-};
+use ratebook_core::{Account, Month, Note, NoteKind, Plan, Tally, text::grouped};
+use ratebook_files::{Catalog, Error, Input, Result, typed};
 
-use super::{Status, demand, now};
 use crate::{
-    cell::{number::typed_count, time::Clock},
-    error::{Error, Result},
-    output::Output,
-    report::{self, Format},
-    usage::{
-        Input,
-        catalog::{Catalog, Column, Entry},
-    },
+    clock::now,
+    reading::pair,
+    report::writer::{Format, Writer},
+    status::Status,
 };
 
 #[derive(Debug, clap::Args)]
@@ -23,12 +16,17 @@ pub struct Args {
     product: String,
 
     /// Calls in the month, spread evenly over its days: 11000, 2.5万, 3m
-    #[arg(value_parser = typed_count, id = "calls", value_name = "CALLS")]
+    #[arg(value_parser = typed::count, id = "calls", value_name = "CALLS")]
     calls: u64,
 
     /// The API, where the product has several
     #[arg(long)]
     api: Option<String>,
+
+    /// A column or setting of the product, as in seconds=3; `--seconds 3` is the same. `ratebook
+    /// products ID` lists them
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    pub set: Vec<(String, String)>,
 
     /// The month whose prices apply [default: this month]
     #[arg(long)]
@@ -43,72 +41,35 @@ pub struct Args {
     format: Format,
 
     #[command(flatten)]
-    output: Output,
+    writer: Writer,
 }
 
-fn fields(entry: &Entry) -> impl Iterator<Item = &Field> {
-    // A quote's calls have no start of their own, so an end would mean nothing.
-    let columns = entry.product.columns().iter().filter(|column| column.kind != FieldKind::Time);
-    columns.chain(entry.product.settings())
-}
-
-/// Each column and setting of any product once, with the products that have it.
-fn options(catalog: &Catalog) -> Vec<(&Field, Vec<&'static str>)> {
-    let mut options: Vec<(&Field, Vec<_>)> = Vec::new();
-    for (entry, field) in
-        catalog.entries.iter().flat_map(|e| fields(e).map(move |field| (e, field)))
-    {
-        match options.iter_mut().find(|(known, _)| known.name.id == field.name.id) {
-            Some((_, products)) if products.contains(&entry.product.id()) => {}
-            Some((_, products)) => products.push(entry.product.id()),
-            None => options.push((field, vec![entry.product.id()])),
-        }
-    }
-    options
-}
-
-pub fn with_fields(command: Command, catalog: &Catalog) -> Command {
-    options(catalog).into_iter().fold(command, |command, (field, products)| {
-        let (id, heading) = (field.name.id, format!("For {}", products.join(" and ")));
-        let choices: Vec<_> = field.choices.iter().map(|choice| choice.id).collect();
-        let help = if choices.is_empty() {
-            field.about.into()
-        } else {
-            format!("{}: {}", field.about, choices.join(", "))
-        };
-        let option =
-            Arg::new(id).long(id.replace('_', "-")).value_name(field.kind.as_ref().to_uppercase());
-        command.arg(option.aliases(id.contains('_').then_some(id)).help(help).help_heading(heading))
-    })
-}
-
-pub fn run(catalog: &Catalog, args: &Args, matches: &ArgMatches) -> Result<Status> {
-    let entry = catalog.find(&args.product)?;
-    let (product, zone) = (&entry.product, entry.product.vendor().zone);
-    let (clock, mut account, mut columns) = (Clock::from(zone), Account::new(), Vec::new());
+pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
+    let product = catalog.product(&args.product)?;
+    let (zone, mut account) = (product.vendor().zone, Account::new());
     if let Some(opened) = &args.opened {
-        account =
-            account.opened(clock.parse(opened).map_err(|cause| Error::at("--opened", cause))?);
+        let opened = typed::time(opened, zone, &Default::default());
+        account = account.opened(opened.map_err(|cause| Error::at("--opened", cause))?);
     }
-    for id in options(catalog).iter().map(|(field, _)| field.name.id) {
-        let Some(text) = matches.get_one::<String>(id) else { continue };
-        let setting = product.settings().iter().find(|setting| setting.name.id == id);
-        match setting.map(|setting| Column::new(setting).typed(text, &clock)) {
-            Some(value) => {
-                account =
-                    account.set(Setting::new(id, value.map_err(|e| demand::in_option(id, e))?))
-            }
-            None => columns.push((id, text.clone())),
+    let mut columns = Vec::from_iter(args.api.clone().map(|api| ("api".to_owned(), api)));
+    for (index, (name, text)) in args.set.iter().enumerate() {
+        let is_same =
+            |other: &str| other.replace('-', "_").eq_ignore_ascii_case(&name.replace('-', "_"));
+        if args.set[..index].iter().any(|(earlier, _)| is_same(earlier)) {
+            return Err(Error::new(format!("`{name}` is given two values")));
+        }
+        match typed::setting(catalog, product.id(), name, text)? {
+            Some(setting) => account = account.set(setting),
+            None => columns.push((name.clone(), text.clone())),
         }
     }
-    let call = demand::call(entry, args.api.as_deref(), &columns)?;
+    let call = typed::call(catalog, product.id(), &columns)?;
     let mut tally = Tally::new(product, account)?;
     tally.record_month(args.month.unwrap_or_else(|| zone.month_of(now())), call, args.calls)?;
     let mut bill = tally.bill()?;
     // A quote stands without advice, so a plan that fails is not its error.
     bill.notes.splice(0..0, tally.plan().ok().and_then(|plan| advice(&plan)));
-    report::bill(&bill, &Input::default(), &[tally], args.format, &args.output)?;
-    Ok(Status::of(&bill))
+    args.writer.bill(&bill, &Input::default(), &[tally], args.format)
 }
 
 fn advice(plan: &Plan) -> Option<Note> {

@@ -2,24 +2,15 @@
 
 use std::path::PathBuf;
 
-use ratebook_core::{Month, View};
+use ratebook_core::{Month, ReconcileOptions};
+use ratebook_files::{Catalog, Error, Result, read_tencent_bill, typed};
 use rust_decimal::Decimal;
 
-use super::{Status, inputs::Inputs};
-use crate::{
-    args::{Sources, TableOrJson, pair},
-    cell::number::{self, Mark},
-    error::Result,
-    output::Output,
-    read,
-    reconcile::{self, VendorBill},
-    report,
-    usage::catalog::Catalog,
-};
+use crate::{inputs::Common, output::TableOrJson, reading::pair, report, status::Status};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The detailed bill (L3 明细账单) as CSV or xlsx, or a DescribeBillDetail reply
+    /// The detailed bill (L3 明细账单) as CSV, xlsx, a zip or a folder, or a DescribeBillDetail reply
     vendor_bill: PathBuf,
 
     /// Usage files
@@ -39,7 +30,7 @@ pub struct Args {
     vendor_name: Vec<(String, String)>,
 
     /// The largest difference that still counts as a match
-    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = |text: &str| number::decimal(text, Mark::Fixed))]
+    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = tolerance)]
     tolerance: Decimal,
 
     /// The first month of use to compare [default: the first on the vendor's bill]
@@ -55,31 +46,41 @@ pub struct Args {
     format: TableOrJson,
 
     #[command(flatten)]
-    sources: Sources,
-
-    #[command(flatten)]
-    output: Output,
+    common: Common,
 }
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let files: Vec<_> = std::iter::once(&args.vendor_bill).chain(&args.bill).cloned().collect();
-    args.output.keep_clear_of(files.iter().chain(&args.usage).chain(&args.sources.account))?;
-    let mut inputs = Inputs::open(catalog, &args.sources)?;
-    let options = read::Options { sheets: args.bill_sheet.clone(), ..inputs.options.read.clone() };
-    let theirs =
-        VendorBill::read(catalog, &files, &args.vendor_name, &options, inputs.options.date_order)?;
-    inputs.read(&args.usage)?;
+    let inputs = args.common.open(catalog, &args.usage, &files)?;
+    let mut options = inputs.options.clone();
+    options.read.sheets = args.bill_sheet.clone();
+    let theirs = read_tencent_bill(catalog, &files, &args.vendor_name, &options)?;
+    let mut inputs = inputs.read()?;
     let tallies = inputs.take_used()?;
-    let ours = ratebook_core::bill(&tallies, View::new()).map_err(|error| inputs.locate(error))?;
+    let options = ReconcileOptions::new().from(args.from).to(args.to).tolerance(args.tolerance);
     let mut result =
-        reconcile::compare(&ours, &tallies, &theirs, (args.from, args.to), args.tolerance)?;
+        ratebook_core::reconcile(&tallies, &theirs.bill, options).map_err(|error| {
+            if error.product().is_some() || theirs.bill.rows.iter().any(|row| row.product.is_some())
+            {
+                return inputs.locate(error);
+            }
+            Error::new(format!(
+                "{error}; `--vendor-name NAME=PRODUCT` maps a name on the vendor's bill"
+            ))
+        })?;
     inputs.warn(&mut result.notes);
     inputs.input.remarks.extend(theirs.remarks);
-    let page = || report::reconciliation(&result);
-    report::table_or_json(&result, page, &inputs.input, args.format, &args.output)?;
-    Ok(match (result.matches, result.complete) {
+    let (writer, page) = (&args.common.writer, || report::reconciliation::page(&result));
+    writer.table_or_json(&result, page, &inputs.input, args.format)?;
+    let status = match (result.matches, result.complete) {
         (false, _) => Status::Differs,
         (true, false) => Status::Unpriced,
         (true, true) => Status::Done,
-    })
+    };
+    Ok(writer.status(status, &result.notes))
+}
+
+fn tolerance(text: &str) -> Result<Decimal> {
+    let amount = typed::amount(text)?;
+    if amount < Decimal::ZERO { Err(Error::new("expected 0 or more")) } else { Ok(amount) }
 }

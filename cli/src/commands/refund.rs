@@ -2,19 +2,15 @@
 
 use std::path::PathBuf;
 
-use ratebook_core::{
-    FORMAT_VERSION, Note, NoteKind, RefundAnswer,
-    text::{Page, Tone, grouped, time},
-};
+use ratebook_core::{FORMAT_VERSION, Note, NoteKind, Tally, text::time};
+use ratebook_files::{Catalog, Error, Result, typed};
 
-use super::{Status, inputs::Inputs, now};
 use crate::{
-    args::{Sources, TableOrJson},
-    cell::time::Clock,
-    error::{Error, Result},
-    output::Output,
-    report,
-    usage::catalog::Catalog,
+    clock::now,
+    inputs::Common,
+    output::TableOrJson,
+    report::refunds::{self, Answers},
+    status::Status,
 };
 
 #[derive(Debug, clap::Args)]
@@ -32,34 +28,21 @@ pub struct Args {
     format: TableOrJson,
 
     #[command(flatten)]
-    sources: Sources,
-
-    #[command(flatten)]
-    output: Output,
-}
-
-#[derive(serde::Serialize)]
-struct Answers {
-    format_version: u32,
-    currency: &'static str,
-    at: String,
-    orders: Vec<RefundAnswer>,
-    notes: Vec<Note>,
+    common: Common,
 }
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
-    args.output.keep_clear_of(args.usage.iter().chain(&args.sources.account))?;
-    let (mut inputs, now) = (Inputs::open(catalog, &args.sources)?, now());
-    let order = inputs.options.date_order;
-    let at = |tally: &ratebook_core::Tally| {
-        let clock = Clock { order, ..tally.product().vendor().zone.into() };
-        let at = args.at.as_ref().map_or(Ok(now), |text| clock.parse(text));
+    let (mut inputs, now) = (args.common.open(catalog, &args.usage, &[])?, now());
+    let options = inputs.options.clone();
+    let at = |tally: &Tally| {
+        let zone = tally.product().vendor().zone;
+        let at = args.at.as_ref().map_or(Ok(now), |text| typed::time(text, zone, &options));
         at.map_err(|cause| Error::at("--at", cause))
     };
     for tally in &mut inputs.tallies {
         tally.split_at(at(tally)?)?;
     }
-    inputs.read(&args.usage)?;
+    let mut inputs = inputs.read()?;
     let tallies = inputs.take_used()?;
     let (mut orders, mut notes) = (Vec::new(), Vec::new());
     for tally in &tallies {
@@ -75,36 +58,7 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let (asked, currency) = (vendor.zone.local(at(&tallies[0])?), vendor.currency.code());
     let answers =
         Answers { format_version: FORMAT_VERSION, currency, at: asked.to_rfc3339(), orders, notes };
-    let page = || table(&answers, &time(&asked));
-    report::table_or_json(&answers, page, &inputs.input, args.format, &args.output)?;
-    Ok(Status::Done)
-}
-
-fn table(answers: &Answers, at: &str) -> Page {
-    let mut page = Page::default();
-    page.heading(&format!("Refunds at {at}, in {}", answers.currency));
-    if answers.orders.is_empty() {
-        page.line(Tone::Plain, "  The account has no orders.");
-    }
-    for order in &answers.orders {
-        let RefundAnswer { product, meter, count, pack, why, .. } = order;
-        let (bought, paid) = (time(&order.bought), grouped(order.paid));
-        page.line(Tone::Plain, "");
-        page.line(
-            Tone::Plain,
-            &format!("  {product} {meter}: {count} × {pack} bought {bought} for {paid}"),
-        );
-        match order.amount.zip(order.until) {
-            Some((amount, until)) => {
-                page.paragraph(
-                    Tone::Strong,
-                    "    ",
-                    &format!("{}, until {}: {why}", grouped(amount), time(&until)),
-                );
-            }
-            None => page.paragraph(Tone::Plain, "    no refund: ", why),
-        }
-    }
-    page.notes(&answers.notes);
-    page
+    let (writer, page) = (&args.common.writer, || refunds::page(&answers, &time(&asked)));
+    writer.table_or_json(&answers, page, &inputs.input, args.format)?;
+    Ok(writer.status(Status::Done, &answers.notes))
 }

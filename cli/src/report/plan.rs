@@ -5,16 +5,17 @@ use ratebook_core::{
     text::{self, Page, Tone, counted, grouped},
 };
 
-use super::grouped_money;
+use super::words::{grouped_money, with_warnings};
 
-pub fn plan(plan: &Plan) -> Page {
-    let mut page = Page::default();
+pub fn page(plan: &Plan) -> Page {
+    let (mut page, notes) = (Page::default(), notes(plan));
     let proof = if plan.optimal { "the cheapest possible" } else { "not proven the cheapest" };
     let unpriced = if plan.bill.complete { "" } else { " + unpriced" };
     let Plan { from, to, currency, .. } = plan;
     page.heading(&format!(
-        "Plan for {from} to {to}: {}{unpriced} {currency}, {proof}",
-        grouped(plan.total)
+        "Plan for {from} to {to}: {}{unpriced} {currency}{}, {proof}",
+        grouped(plan.total),
+        with_warnings(&notes)
     ));
     match plan.total_without_purchases.zip(plan.saving) {
         _ if plan.purchases.is_empty() => page.line(Tone::Plain, "Buy nothing."),
@@ -52,13 +53,19 @@ pub fn plan(plan: &Plan) -> Page {
         page.heading(&format!("What the account already holds, at the end of {to}"));
         text::packs(&mut page, &plan.held);
     }
+    page.notes(&notes);
+    page
+}
+
+/// The plan's own notes, and those of its bill that bear on it. Any warning does, since the total
+/// is the whole bill's.
+pub fn notes(plan: &Plan) -> Vec<Note> {
     let bears_on_it = |note: &&Note| match note.kind {
+        NoteKind::Warning => true,
         NoteKind::Advice => false,
         _ => note.month.is_none_or(|month| month >= plan.from) && note.product.is_some(),
     };
-    let notes = plan.notes.iter().chain(plan.bill.notes.iter().filter(bears_on_it));
-    page.notes(&notes.cloned().collect::<Vec<_>>());
-    page
+    plan.notes.iter().chain(plan.bill.notes.iter().filter(bears_on_it)).cloned().collect()
 }
 
 fn purchase(purchase: &Purchase) -> [String; 6] {

@@ -1,11 +1,13 @@
 //! A reconciliation as text: the verdict, the comparisons, then each difference's causes.
 
-use ratebook_core::text::{Page, Tone, counted};
+use ratebook_core::{
+    Amounts, Reconciliation,
+    text::{Page, Tone, counted},
+};
 
-use super::grouped_money;
-use crate::reconcile::{Amounts, Reconciliation};
+use super::words::{grouped_money, with_warnings};
 
-pub fn reconciliation(result: &Reconciliation) -> Page {
+pub fn page(result: &Reconciliation) -> Page {
     let mut page = Page::default();
     let differing: Vec<_> = result.comparisons.iter().filter(|each| !each.matches).collect();
     let verdict = match differing.len() {
@@ -16,7 +18,8 @@ pub fn reconciliation(result: &Reconciliation) -> Page {
     let Reconciliation { from, to, currency, tolerance, .. } = result;
     let months = if from == to { from.to_string() } else { format!("{from} to {to}") };
     page.heading(&format!(
-        "The vendor's bill for {months}: {verdict} (tolerance {tolerance} {currency})"
+        "The vendor's bill for {months}: {verdict}{} (tolerance {tolerance} {currency})",
+        with_warnings(&result.notes)
     ));
     let row = |names: [&str; 3], amounts: Amounts, remark: String| {
         let amounts = [amounts.ours, amounts.theirs, amounts.difference].map(grouped_money);
@@ -24,14 +27,15 @@ pub fn reconciliation(result: &Reconciliation) -> Page {
     };
     let mut rows = vec![["", "", "", "ours", "theirs", "difference"].map(String::from).to_vec()];
     rows.extend(result.comparisons.iter().map(|each| {
-        let mut causes: Vec<_> = each.causes.iter().map(|cause| cause.cause).collect();
+        let mut causes: Vec<_> = each.causes.iter().map(|cause| cause.cause.as_ref()).collect();
         causes.dedup();
         let remark = match each.matches {
             true if causes.is_empty() => "ok".into(),
             true => format!("ok ({})", causes.join(", ")),
             false => causes.join(", "),
         };
-        row([&each.month.to_string(), each.product, &each.kind], each.amounts, remark)
+        let remark = if each.not_compared.is_zero() { remark } else { remark + ", in part" };
+        row([&each.month.to_string(), each.product, each.kind.as_ref()], each.amounts, remark)
     }));
     rows.push(row(["total", "", ""], result.totals, String::new()));
     page.table("lllrrrl", rows);

@@ -1,6 +1,6 @@
 //! The sums that FOCUS promises and its validator does not check, on seeded accounts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 
@@ -71,4 +71,67 @@ fn billed_cost_is_the_total_and_effective_cost_is_what_packs_cost() {
     }
     let all = ["expired", "free", "pack", "postpaid", "purchase", "refund", "rounding", "unlogged"];
     assert_eq!(Vec::from_iter(kinds), all);
+}
+
+/// The rows of a bill in FOCUS, each by its column names.
+fn focus(account: &str, log: &str) -> Vec<BTreeMap<String, String>> {
+    let command = "bill log -a a.toml --to 2026-12 --format focus";
+    let rows = table(&Desk::new().put("a.toml", account).put("log", log).run(command).out);
+    rows[1..].iter().map(|row| rows[0].iter().cloned().zip(row.clone()).collect()).collect()
+}
+
+fn cells(row: &BTreeMap<String, String>, columns: &str) -> String {
+    Vec::from_iter(columns.split(' ').map(|column| &row[column][..])).join("|")
+}
+
+#[test]
+fn a_price_id_has_one_price_and_it_gives_the_cost() {
+    let mut prices = BTreeMap::new();
+    let tiers = "time,product,calls,response_bytes\n2025-03-01,tencent-api-gateway,123456789,333\n";
+    let seeded = (0..15).map(|seed| situation(&mut fastrand::Rng::with_seed(seed)));
+    for (account, log) in seeded.chain([(String::new(), tiers.into())]) {
+        for row in focus(&account, &log).iter().filter(|row| row["x_Kind"] != "rounding") {
+            let price = cells(row, "SkuId ListUnitPrice PricingUnit SkuMeter SkuPriceDetails");
+            assert_eq!(*prices.entry(row["SkuPriceId"].clone()).or_insert(price.clone()), price);
+            let figure = |column: &str| row[column].parse::<Decimal>().unwrap();
+            for kind in ["List", "Contracted"] {
+                let cost = figure(&format!("{kind}UnitPrice")) * figure("PricingQuantity");
+                assert!(
+                    (cost - figure(&format!("{kind}Cost"))).abs() <= Decimal::new(1, 8),
+                    "{row:?}"
+                );
+            }
+        }
+    }
+    assert_eq!(prices.keys().filter(|id| id.starts_with("tencent-api-gateway/calls")).count(), 3);
+}
+
+#[test]
+fn prices_are_the_published_ones_in_their_own_units() {
+    let log = "time,product,calls,response_bytes,region\n\
+        2025-03-01,tencent-api-gateway,5000000,1024,ap-guangzhou\n";
+    let columns =
+        "ListUnitPrice PricingQuantity PricingUnit ConsumedUnit RegionId RegionName SkuMeter";
+    assert_eq!(
+        Vec::from_iter(focus("", log)[..2].iter().map(|row| cells(row, columns))),
+        [
+            "0.06|500.0|10000 calls|call|||calls",
+            "0.8|4.76837158203125|GiB|GiB|ap-guangzhou|ap-guangzhou|response-traffic",
+        ]
+    );
+}
+
+#[test]
+fn only_a_refund_of_an_earlier_month_is_a_correction() {
+    for (refunded, class) in [("2025-01-31", ""), ("2025-02-01", "Correction")] {
+        let account = format!(
+            "[[tencent-vat-invoice.packs]]\npack = '10k'\nbought = 2025-01-30\nrefunded = {refunded}"
+        );
+        let rows = focus(&account, "time,product,calls\n");
+        let columns = "ChargeClass BilledCost ListUnitPrice PricingQuantity";
+        assert_eq!(
+            Vec::from_iter(rows.iter().map(|row| cells(row, columns))),
+            ["|2600.0|2600.0|1.0".into(), format!("{class}|-2600.0|2600.0|-1.0")]
+        );
+    }
 }

@@ -64,3 +64,25 @@ fn output_is_written_whole_or_not_at_all() {
     desk.run("bill usage.csv -o nowhere/out").refuses(&["nowhere/out"]);
     assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 5);
 }
+
+#[test]
+fn quote_and_plan_take_a_column_either_way() {
+    let desk = Desk::new();
+    let quote = "quote tencent-soe 1000 --api english --month 2025-03 --mode paragraph";
+    let plan = "plan --product tencent-soe --api english --calls 1000 --months 1 --from 2025-03 \
+        --set mode=paragraph";
+    // 62 words are 4 units, at 0.005 each.
+    for option in ["--words 62", "--set words=62"] {
+        assert_eq!(desk.json(&format!("{quote} {option}"))["total"], "20.00");
+        assert_eq!(desk.json(&format!("{plan} {option}"))["total_without_purchases"], "20.00");
+    }
+    for command in [quote, plan] {
+        desk.run(&format!("{command} --words 1 --set words=2")).refuses(&["two values"]);
+        desk.run(&format!("{command} --seconds 1")).refuses(&["no such column"]);
+    }
+    let gateway = "quote tencent-api-gateway 1 --month 2025-03 --response-bytes 1073741824";
+    assert_eq!(desk.json(&format!("{gateway} --set region=ap-hongkong"))["total"], "1.00");
+    for command in ["quote", "plan"] {
+        assert!(!desk.run(&format!("{command} --help")).text(0).contains("--words"));
+    }
+}

@@ -71,18 +71,3 @@ impl<'a> Books<'a> {
         cost.map(Exact::shown).transpose()
     }
 }
-
-impl Tally {
-    /// What a meter's month would cost with `units` postpaid and its free and pack use as it is,
-    /// to check a quantity that the vendor states. `None` if that would be unpriced or rejected, or
-    /// if the meter is split or priced daily.
-    #[doc(hidden)]
-    pub fn postpaid_cost(
-        &self,
-        meter: impl AsRef<str>,
-        month: Month,
-        units: u64,
-    ) -> Result<Option<Decimal>> {
-        Books::of(self)?.postpaid_cost(self.meter_index(meter.as_ref())?, month, units)
-    }
-}

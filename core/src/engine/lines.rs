@@ -183,9 +183,10 @@ fn charged(
             Rate::Rejected => (LineKind::Rejected, Some(Exact::ZERO), Some(Decimal::ZERO)),
             Rate::Unpriced => (LineKind::Unpriced, None, None),
         };
+        let price = if let Rate::Priced(price) = charge.rate { Some(price) } else { None };
         let why = explain(tally, period, list, charge);
         let mut draft = draft(tally, kind, period.meter, charge.units, amount, why)?;
-        draft.line.unit_price = unit_price;
+        (draft.line.unit_price, draft.line.price) = (unit_price, price);
         let mut unplaced = charge.units;
         while let Some((hour, units)) = hours.front_mut().filter(|_| unplaced > 0) {
             let placed = unplaced.min(*units);
@@ -257,6 +258,7 @@ fn draft(
         why,
         pack: None,
         amortized: None,
+        price: None,
     };
     Ok(Draft { line, meter, amount, hours: Vec::new() })
 }

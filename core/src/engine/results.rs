@@ -192,6 +192,9 @@ pub struct Line {
     /// For a `pack` line, these units' share of what the order cost. It is in no total.
     #[serde(serialize_with = "as_text")]
     pub amortized: Option<Decimal>,
+    /// The price as its list states it, where one applies to these units.
+    #[serde(skip)]
+    pub price: Option<crate::money::Price>,
 }
 
 /// One hour's part of a line. A line's hours sum exactly to its quantity and its amount.

@@ -38,14 +38,6 @@ impl Tally {
         Ok(())
     }
 
-    /// Whether no month has rows at two instants, as in a log of monthly sums.
-    #[doc(hidden)]
-    pub fn has_only_monthly_rows(&self) -> bool {
-        let month = |at: &Time| self.product.zone().month_of(*at);
-        let times: Vec<_> = self.stretches.in_order().flat_map(|s| [s.first, s.last]).collect();
-        times.windows(2).all(|pair| pair[0] == pair[1] || month(&pair[0]) != month(&pair[1]))
-    }
-
     /// Adds to `month` the monthly average of the `basis` months times `factor`, spread evenly
     /// over its days. Peaks are not carried forward.
     pub fn project(

@@ -15,7 +15,7 @@ pub use sheet::sheet;
 // What the command line builds its own pages from. It is no part of the API, and may change.
 #[doc(hidden)]
 pub use {
-    crate::show::{counted, grouped, time},
+    crate::show::{counted, grouped, money, time},
     bill::{fate, packs},
     page::{Tone, printable},
 };

@@ -1,9 +1,10 @@
 //! One TOML table, read so that each error has its line and key.
 
-use rust_decimal::Decimal;
-use toml_edit::{Item, TableLike, Value};
+use std::ops::Range;
 
-use super::{AccountFile, place};
+use rust_decimal::Decimal;
+use toml_edit::{Document, Item, TableLike, Value};
+
 use crate::{
     cell::{
         folded,
@@ -13,14 +14,26 @@ use crate::{
     error::{Error, Result},
 };
 
+#[derive(Clone, Copy)]
 pub struct Entries<'f> {
-    pub file: &'f AccountFile,
+    /// The file's name and its text.
+    name: &'f str,
+    raw: &'f str,
     pub table: &'f dyn TableLike,
     /// Where the table starts, for an error about a key that it lacks.
-    pub start: usize,
+    start: usize,
 }
 
 impl<'f> Entries<'f> {
+    pub fn root(name: &'f str, document: &'f Document<String>) -> Self {
+        Self { name, raw: document.raw(), table: document.as_table(), start: 0 }
+    }
+
+    /// A table within this one.
+    pub fn inner(&self, table: &'f dyn TableLike, span: Option<Range<usize>>) -> Self {
+        Self { table, start: span.map_or(self.start, |span| span.start), ..*self }
+    }
+
     /// Keys match in any case, and with hyphens for underscores.
     fn get(&self, key: &str) -> Option<(&'f str, &'f Item)> {
         let exact = self.table.iter().find(|(known, _)| *known == key);
@@ -33,8 +46,7 @@ impl<'f> Entries<'f> {
 
     pub fn fault(&self, key: &str, cause: impl std::fmt::Display) -> Error {
         let span = self.get(key).and_then(|(key, _)| self.table.key(key)?.span());
-        let place =
-            place(&self.file.name, self.file.document.raw(), span.map_or(self.start, |s| s.start));
+        let place = place(self.name, self.raw, span.map_or(self.start, |s| s.start));
         if key.is_empty() {
             Error::at(place, cause)
         } else {
@@ -69,7 +81,7 @@ impl<'f> Entries<'f> {
             Some(Value::Integer(number)) => number.value().to_string(),
             Some(Value::Datetime(time)) => time.value().to_string(),
             Some(Value::Float(number)) => {
-                let written = number.span().and_then(|span| self.file.document.raw().get(span));
+                let written = number.span().and_then(|span| self.raw.get(span));
                 written.unwrap_or("").replace('_', "").to_lowercase()
             }
             _ => {
@@ -82,28 +94,37 @@ impl<'f> Entries<'f> {
         parse(&text).map(Some).map_err(|cause| self.fault(key, cause))
     }
 
+    /// As [`optional`](Self::optional), and a boolean is the text `true` or `false`.
+    pub fn setting<T>(
+        &self,
+        key: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>> {
+        match self.get(key).and_then(|(_, item)| item.as_bool()) {
+            Some(flag) => {
+                parse(&flag.to_string()).map(Some).map_err(|cause| self.fault(key, cause))
+            }
+            None => self.optional(key, parse),
+        }
+    }
+
     pub fn required<T>(&self, key: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<T> {
         self.optional(key, parse)?.ok_or_else(|| self.fault(key, "it is required"))
     }
 
     /// The tables of `[[key]]`, or of an inline array.
     pub fn list(&self, key: &str) -> Result<Vec<Self>> {
-        let entries = |table, span: Option<std::ops::Range<usize>>| Self {
-            file: self.file,
-            table,
-            start: span.map_or(self.start, |span| span.start),
-        };
         if self.table.iter().filter(|(known, _)| folded(known) == folded(key)).count() > 1 {
             return Err(self.fault(key, "it is given in two spellings"));
         }
         let tables = match self.get(key) {
             None => Some(Vec::new()),
             Some((_, Item::ArrayOfTables(tables))) => {
-                Some(tables.iter().map(|t| entries(t, t.span())).collect())
+                Some(tables.iter().map(|t| self.inner(t, t.span())).collect())
             }
             Some((_, Item::Value(Value::Array(values)))) => values
                 .iter()
-                .map(|value| Some(entries(value.as_inline_table()?, value.span())))
+                .map(|value| Some(self.inner(value.as_inline_table()?, value.span())))
                 .collect(),
             Some(_) => None,
         };
@@ -111,6 +132,12 @@ impl<'f> Entries<'f> {
             self.fault(key, "expected a list of tables, each under a [[double-bracketed]] header")
         })
     }
+}
+
+/// The line of the byte at `at`.
+pub fn place(name: &str, text: impl AsRef<[u8]>, at: usize) -> String {
+    let breaks = text.as_ref().iter().take(at).filter(|byte| **byte == b'\n');
+    format!("{name}, line {}", breaks.count() + 1)
 }
 
 pub fn count(text: &str) -> Result<u64, String> {

@@ -3,7 +3,7 @@
 use ratebook_core::Purchase;
 use toml_edit::{ArrayOfTables, Item, Table, Value, value};
 
-use super::AccountFile;
+use super::file::AccountFile;
 use crate::{
     cell::folded,
     error::{Error, Result},
@@ -11,6 +11,7 @@ use crate::{
 };
 
 impl AccountFile {
+    /// The file's text with a plan's purchases added, and all else as it was written.
     pub fn with_purchases(&self, catalog: &Catalog, purchases: &[Purchase]) -> Result<String> {
         let mut document = self.document.clone().into_mut();
         for purchase in purchases {

@@ -19,9 +19,6 @@ pub struct Outcome {
     /// and then a line or row number.
     pub faults: Vec<(u64, Fault)>,
     pub is_fatal: bool,
-    /// The items of API replies, and each different `Total` that they state.
-    pub reply_items: u64,
-    pub reply_totals: Vec<u64>,
     pub searches: Searches,
 }
 
@@ -67,9 +64,5 @@ impl Outcome {
         self.swallowing += later.swallowing;
         self.is_fatal |= later.is_fatal;
         self.searches.absorb(later.searches);
-        self.reply_items += later.reply_items;
-        self.reply_totals.extend(later.reply_totals);
-        self.reply_totals.sort_unstable();
-        self.reply_totals.dedup();
     }
 }

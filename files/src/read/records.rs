@@ -144,8 +144,6 @@ impl<S: Sink> Feeder<S> {
             Err(cause) => return outcome.fail(place, Fault::fatal(cause)),
         };
         let total = reply.total().filter(|total| *total > 0);
-        outcome.reply_items += items.len() as u64;
-        outcome.reply_totals.extend(total);
         outcome.searches.absorb(reply.search(items.len() as u64));
         sink.page(total, items.len());
         for (index, item) in items.into_iter().enumerate() {

@@ -10,8 +10,6 @@ use ratebook_core::{
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 use serde::Serialize;
 
-use super::grouped_money;
-
 const FULL: i64 = 1_000;
 
 #[derive(Serialize)]
@@ -116,4 +114,8 @@ pub fn burn_down(bill: &Bill, index: usize, pack: &PackStatus) -> BurnDown {
             .map(|alert| (x(alert.at), format!("{} {}", alert.kind, time(&alert.at))))
             .collect(),
     }
+}
+
+pub fn grouped_money(amount: Decimal) -> String {
+    ratebook_core::text::grouped(ratebook_core::text::money(amount))
 }

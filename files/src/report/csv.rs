@@ -20,8 +20,10 @@ const HEADER: [&str; 12] = [
     "why",
 ];
 
+/// The bill as CSV for a spreadsheet, with a byte-order mark and a row for each line.
+///
 /// The `amount` column sums to the bill's total. By hour, each usage line gives way to its hours.
-pub fn lines(bill: &Bill) -> Result<String> {
+pub fn to_csv(bill: &Bill) -> Result<String> {
     let mut rows = vec![HEADER.map(String::from)];
     for statement in &bill.statements {
         for (index, line) in statement.lines.iter().enumerate() {

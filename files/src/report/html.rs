@@ -7,7 +7,7 @@ use ratebook_core::{Bill, PackKind, PackState, PackStatus, text};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::{charts, grouped_money};
+use super::charts::{self, grouped_money};
 use crate::{
     error::{Error, Result},
     usage::Input,
@@ -40,7 +40,9 @@ struct PackCard {
     chart: Option<charts::BurnDown>,
 }
 
-pub fn page(bill: &Bill, input: &Input) -> Result<String> {
+/// The bill as one page with charts, and with no scripts or outside files. `input` is what was read
+/// for it, or `Input::default()`.
+pub fn to_html(bill: &Bill, input: &Input) -> Result<String> {
     let mut ids: Vec<_> = bill.statements.iter().map(|statement| statement.product).collect();
     ids.sort_unstable();
     ids.dedup();

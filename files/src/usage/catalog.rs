@@ -42,6 +42,7 @@ pub const COMMON: [&[&str]; 5] = [
     &["id", "req_id", "请求ID"],
 ];
 
+/// The products that files may name.
 pub struct Catalog {
     pub entries: Vec<Entry>,
     pub products: Names,
@@ -61,8 +62,14 @@ pub struct Column {
 }
 
 impl Catalog {
-    pub fn load() -> Result<Self> {
-        let products = ratebook_core::registered()?;
+    /// A catalog of these products, such as those of [`ratebook_core::registered`]. Two with one id
+    /// are an error.
+    pub fn new(products: impl IntoIterator<Item = Product>) -> Result<Self> {
+        let mut products = Vec::from_iter(products);
+        products.sort_by_key(Product::id);
+        if let Some(pair) = products.windows(2).find(|pair| pair[0].id() == pair[1].id()) {
+            return Err(crate::error::Error::at(pair[0].id(), "two products have this id"));
+        }
         let names = Names::new("product", products.iter().map(Product::name));
         let entry = |product: Product| {
             let apis = Names::new("API", product.apis());
@@ -71,6 +78,16 @@ impl Catalog {
             Entry { product, apis, default_api, columns }
         };
         Ok(Self { entries: products.into_iter().map(entry).collect(), products: names })
+    }
+
+    /// The products, in the order of their ids.
+    pub fn products(&self) -> impl Iterator<Item = &Product> {
+        self.entries.iter().map(|entry| &entry.product)
+    }
+
+    /// The product with this id or name, in any case.
+    pub fn product(&self, name: &str) -> Result<&Product> {
+        Ok(&self.find(name)?.product)
     }
 
     pub fn find(&self, name: &str) -> Result<&Entry> {

@@ -1,15 +1,29 @@
-//! The account and the usage, read into tallies.
+//! The opening that the commands share: the account and the usage, read into tallies.
 
 use std::path::PathBuf;
 
 use ratebook_core::{Note, NoteKind, Tally};
+use ratebook_files::{AccountFile, Catalog, Error, Input, Result, usage};
 
-use crate::{
-    account::AccountFile,
-    args::Sources,
-    error::{Error, Result},
-    usage::{self, Input, catalog::Catalog},
-};
+use crate::{reading::Reading, report::writer::Writer};
+
+/// The options of every command that reads usage.
+#[derive(Debug, clap::Args)]
+pub struct Common {
+    /// The account file: packs, gifts, settings and top-ups
+    #[arg(long, short, value_name = "FILE")]
+    pub account: Option<PathBuf>,
+
+    /// Take only the products priced in this currency; two are never added
+    #[arg(long, value_name = "CODE")]
+    currency: Option<String>,
+
+    #[command(flatten)]
+    pub reading: Reading,
+
+    #[command(flatten)]
+    pub writer: Writer,
+}
 
 pub struct Inputs<'c> {
     pub catalog: &'c Catalog,
@@ -18,24 +32,32 @@ pub struct Inputs<'c> {
     /// One for each product of the catalog.
     pub tallies: Vec<Tally>,
     pub input: Input,
-    currency: Option<String>,
-    is_account_empty: bool,
+    common: &'c Common,
+    usage: &'c [PathBuf],
 }
 
-impl<'c> Inputs<'c> {
-    /// Reads the account; the tallies are still empty.
-    pub fn open(catalog: &'c Catalog, sources: &Sources) -> Result<Self> {
-        let options = sources.reading.options(catalog)?;
-        let account = AccountFile::open(sources.account.as_deref(), &options)?;
-        let (tallies, currency) = (account.tallies(catalog)?, sources.currency.clone());
-        let is_account_empty = sources.account.is_some() && account.is_empty();
-        let input = Input::default();
-        Ok(Self { catalog, account, options, tallies, input, currency, is_account_empty })
+impl Common {
+    /// Reads the account; the tallies are still empty. `others` are the further files that the
+    /// command reads or writes, which `--output` must not replace.
+    pub fn open<'c>(
+        &'c self,
+        catalog: &'c Catalog,
+        usage: &'c [PathBuf],
+        others: &[PathBuf],
+    ) -> Result<Inputs<'c>> {
+        self.writer.output.keep_clear_of(usage.iter().chain(&self.account).chain(others))?;
+        let options = self.reading.options(catalog)?;
+        let account = AccountFile::open(self.account.as_deref(), &options)?;
+        let (tallies, input) = (account.tallies(catalog)?, Input::default());
+        Ok(Inputs { catalog, account, options, tallies, input, common: self, usage })
     }
+}
 
-    pub fn read(&mut self, usage: &[PathBuf]) -> Result<()> {
-        self.input = usage::read(self.catalog, usage, &self.options, &mut self.tallies)?;
-        Ok(())
+impl Inputs<'_> {
+    /// Reads the usage into the tallies.
+    pub fn read(mut self) -> Result<Self> {
+        self.input = usage::read(self.catalog, self.usage, &self.options, &mut self.tallies)?;
+        Ok(self)
     }
 
     /// Takes the tallies of the products that the usage or the account names: at least one, and
@@ -43,7 +65,7 @@ impl<'c> Inputs<'c> {
     pub fn take_used(&mut self) -> Result<Vec<Tally>> {
         let currency = |tally: &Tally| tally.product().vendor().currency.code();
         let is_wanted = |t: &Tally| {
-            self.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency(t)))
+            self.common.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency(t)))
         };
         let is_used =
             |t: &Tally| t.span().is_some() || self.account.mentions(self.catalog, t.product().id());
@@ -78,7 +100,7 @@ impl<'c> Inputs<'c> {
     /// Puts the warnings about the input first.
     pub fn warn(&self, notes: &mut Vec<Note>) {
         let empty = Note::new(NoteKind::Warning, "The account file states nothing.");
-        let account = self.is_account_empty.then_some(empty);
+        let account = (self.common.account.is_some() && self.account.is_empty()).then_some(empty);
         notes.splice(0..0, self.input.warnings.iter().cloned().chain(account));
     }
 }

@@ -2,41 +2,44 @@
 
 use std::collections::BTreeMap;
 
-use ratebook_core::{Line, LineKind};
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use super::{
-    Cause,
-    causes::{Sides, is_close, shown},
+    results::{Cause, CauseKind},
+    sides::{PRECISION_ROW, Sides, amount_of, is_close, quantity_of, shown},
+    theirs::Transaction,
 };
+use crate::engine::results::Line;
 
-impl Sides<'_> {
+impl Sides<'_, '_> {
     pub fn of_postpaid(&self) -> Vec<Cause> {
-        let listed: Decimal = self.charges().map(|row| row.original).sum();
-        let charged: Decimal = self.charges().map(|row| row.total).sum();
+        let listed = self.listed();
+        let charged: Decimal = self.charges().map(|row| row.amount).sum();
         let (precision, rest) = (self.theirs() - charged, listed - self.ours());
-        let rounds = "the vendor's precision row (月度计费精度差异)";
         let discounted = || self.charges().filter(|row| row.is_as_discounted());
-        let discount: Decimal = discounted().map(|row| row.total - row.original).sum();
-        let list_amount: Decimal = discounted().map(|row| row.original).sum();
+        let discount: Decimal = discounted().map(|row| row.amount - row.list_amount).sum();
+        let list_amount: Decimal = discounted().map(|row| row.list_amount).sum();
         let detail = format!(
             "the vendor charged {} for a list amount of {}",
             shown(list_amount + discount),
             shown(list_amount)
         );
-        let mut causes = vec![Cause::new("discount", discount, detail)];
+        let mut causes = vec![Cause::new(CauseKind::Discount, discount, detail)];
         // Rounding moves each row by less than a coin.
         let most = Decimal::new(self.rows.len() as i64, 2).max(Decimal::ONE);
-        causes
-            .extend((precision.abs() <= most).then(|| Cause::new("precision", precision, rounds)));
+        causes.extend(
+            (precision.abs() <= most)
+                .then(|| Cause::new(CauseKind::Precision, precision, PRECISION_ROW)),
+        );
         let proof = match is_close(listed, self.ours()) {
             true => Some((
-                "rounding",
+                CauseKind::Rounding,
                 "our month is rounded once, and the vendor's rows are not".into(),
             )),
-            false if rest == -self.shared_precision && rest.abs() <= most => {
-                Some(("precision", format!("{rounds} makes this up, but names no product")))
-            }
+            false if rest == -self.shared_precision && rest.abs() <= most => Some((
+                CauseKind::Precision,
+                format!("{PRECISION_ROW} makes this up, but names no product"),
+            )),
             false => self
                 .tier_basis(listed)
                 .or_else(|| self.overhead(listed))
@@ -48,44 +51,45 @@ impl Sides<'_> {
         causes
     }
 
-    fn tier_basis(&self, listed: Decimal) -> Option<(&'static str, String)> {
-        let total = listed + self.sum_of(LineKind::Purchase) + self.sum_of(LineKind::Refund);
-        let ours: Decimal = self.lines_of(self.kind).map(|line| line.quantity).sum();
+    fn tier_basis(&self, listed: Decimal) -> Option<(CauseKind, String)> {
+        let orders = self.stated(Transaction::Purchase).chain(self.stated(Transaction::Refund));
+        let (total, ours) = (listed + amount_of(orders), quantity_of(&self.lines));
         let theirs = self.quantities_by_price().map(|groups| groups.values().sum::<Decimal>());
         let other = self
-            .statement?
+            .statement
+            .filter(|_| !self.is_part)?
             .alternatives
             .iter()
             .find(|other| other.total.is_some_and(|t| is_close(t, total)))?;
         let detail = format!("`tier_basis = \"{}\"` gives the vendor's amount", other.tier_basis);
         theirs
             .is_none_or(|theirs| theirs == ours || !self.is_complete())
-            .then_some(("tier-basis", detail))
+            .then_some((CauseKind::TierBasis, detail))
     }
 
     /// The vendor's quantities by the price of one unit, if every row's figures multiply out.
     fn quantities_by_price(&self) -> Option<BTreeMap<Decimal, Decimal>> {
         let mut groups = BTreeMap::new();
-        for row in self.charges().filter(|row| !row.original.is_zero()) {
-            let (stated, each) = (row.quantity?, row.price?.checked_div(row.per)?);
+        for row in self.charges().filter(|row| !row.list_amount.is_zero()) {
+            let (stated, each) = (row.quantity?, row.price?.checked_div(row.per.into())?);
             // The quantity is in single units, or in those of the price.
             let gives_amount = |units: &Decimal| {
-                units.checked_mul(each).is_some_and(|a| is_close(a, row.original))
+                units.checked_mul(each).is_some_and(|a| is_close(a, row.list_amount))
             };
             *groups.entry(each).or_default() +=
-                [stated, stated * row.per].into_iter().find(gives_amount)?;
+                [stated, stated * Decimal::from(row.per)].into_iter().find(gives_amount)?;
         }
         Some(groups)
     }
 
-    fn overhead(&self, listed: Decimal) -> Option<(&'static str, String)> {
+    fn overhead(&self, listed: Decimal) -> Option<(CauseKind, String)> {
         let overhead_of = |line: &Line| {
-            self.product?.1.meters.iter().find(|meter| meter.id == line.meter)?.vendor_overhead
+            self.product?.sheet.meters.iter().find(|meter| meter.id == line.meter)?.vendor_overhead
         };
-        let (least, most) = self.lines_of(self.kind).find_map(overhead_of)?;
+        let (least, most) = self.lines.iter().find_map(overhead_of)?;
         let (traffic, others): (Vec<_>, Vec<_>) =
-            self.lines_of(self.kind).partition(|line| overhead_of(line).is_some());
-        let amount = |lines: &[&Line]| lines.iter().filter_map(|line| line.amount).sum::<Decimal>();
+            self.lines.iter().partition(|line| overhead_of(line).is_some());
+        let amount = |lines: &[&Line]| amount_of(lines.iter().copied());
         let extra = listed - amount(&traffic) - amount(&others);
         let percent =
             extra.checked_div(amount(&traffic))?.checked_mul(Decimal::ONE_HUNDRED)?.round_dp(2);
@@ -98,8 +102,9 @@ impl Sides<'_> {
             }
             None => {
                 let mut components = BTreeMap::<_, Decimal>::new();
-                self.charges()
-                    .for_each(|row| *components.entry(&row.component).or_default() += row.original);
+                self.charges().for_each(|row| {
+                    *components.entry(&row.component).or_default() += row.list_amount
+                });
                 others.is_empty() || components.values().any(|sum| is_close(*sum, amount(&others)))
             }
         };
@@ -108,43 +113,42 @@ impl Sides<'_> {
             shown(percent)
         );
         (others_agree && (least.into()..=most.into()).contains(&percent))
-            .then_some(("traffic-overhead", detail))
+            .then_some((CauseKind::TrafficOverhead, detail))
     }
 
     /// Other quantities at prices that we have too, none so far off that it changes a tier.
-    fn quantity_at_our_prices(&self) -> Option<(&'static str, String)> {
-        let (ours, theirs) = (by_price(self.lines_of(self.kind)), self.quantities_by_price()?);
+    fn quantity_at_our_prices(&self) -> Option<(CauseKind, String)> {
+        let (ours, theirs) = (by_price(&self.lines), self.quantities_by_price()?);
         let mut differing = Vec::new();
         for (&price, &ours) in &ours {
             let theirs = theirs.get(&price).copied().unwrap_or_default();
             if theirs.round_dp(6) != ours.round_dp(6) {
-                let mut lines = self.lines_of(self.kind).filter(|l| l.unit_price == Some(price));
+                let mut lines = self.lines.iter().filter(|l| l.unit_price == Some(price));
                 lines.find(|line| self.keeps_its_price(line, theirs - ours) == Some(true))?;
                 let [theirs, price, ours] = [theirs, price, ours].map(shown);
                 differing.push(format!("{theirs} at {price} where we count {ours}"));
             }
         }
         (!differing.is_empty() && theirs.keys().all(|price| ours.contains_key(price)))
-            .then(|| ("quantity", format!("the vendor bills {}", differing.join("; "))))
+            .then(|| (CauseKind::Quantity, format!("the vendor bills {}", differing.join("; "))))
     }
 
     /// Whether `more` of a line's quantity would cost the line's own price.
     fn keeps_its_price(&self, line: &Line, more: Decimal) -> Option<bool> {
-        let (tally, sheet) = self.product?;
-        let mut terms = sheet.price_lists.iter().flat_map(|list| &list.terms);
+        let ours = self.product?;
+        let mut terms = ours.sheet.price_lists.iter().flat_map(|list| &list.terms);
         if !terms.any(|terms| terms.meters.contains(&line.meter) && !terms.bounds.is_empty()) {
             return Some(true);
         }
-        let own = || self.lines_of(self.kind).filter(|other| other.meter == line.meter);
-        let quantity = own().map(|line| line.quantity).sum::<Decimal>() + more;
-        let cost = tally.postpaid_cost(line.meter, self.month, quantity.to_u64()?).ok()??;
-        let amount: Decimal = own().filter_map(|line| line.amount).sum();
-        Some(is_close(cost - amount, more.checked_mul(line.unit_price?)?))
+        let own = || self.stated(self.kind).filter(|other| other.meter == line.meter);
+        let cost =
+            ours.postpaid_cost(line.meter, self.month, (quantity_of(own()) + more).to_u64()?)?;
+        Some(is_close(cost - amount_of(own()), more.checked_mul(line.unit_price?)?))
     }
 
     /// Our quantity, at other prices.
-    fn price(&self) -> Option<(&'static str, String)> {
-        let (ours, theirs) = (by_price(self.lines_of(self.kind)), self.quantities_by_price()?);
+    fn price(&self) -> Option<(CauseKind, String)> {
+        let (ours, theirs) = (by_price(&self.lines), self.quantities_by_price()?);
         let [our_sum, their_sum] = [&ours, &theirs].map(|all| all.values().sum::<Decimal>());
         let [ours, theirs] = [(&ours, &theirs), (&theirs, &ours)].map(|(own, other)| {
             let differing = own.iter().filter(|(price, units)| other.get(price) != Some(units));
@@ -153,31 +157,31 @@ impl Sides<'_> {
             parts.collect::<Vec<_>>().join(" and ")
         });
         (self.is_complete() && our_sum.round_dp(4) == their_sum.round_dp(4))
-            .then(|| ("price", format!("the vendor bills {theirs} where we have {ours}")))
+            .then(|| (CauseKind::Price, format!("the vendor bills {theirs} where we have {ours}")))
     }
 
     /// Another quantity can reach another tier, so it is priced anew for each meter in turn.
-    fn quantity_repriced(&self, listed: Decimal) -> Option<(&'static str, String)> {
+    fn quantity_repriced(&self, listed: Decimal) -> Option<(CauseKind, String)> {
         let theirs = self.quantities_by_price();
-        let stated =
-            || self.charges().filter(|row| !row.original.is_zero()).map(|row| row.quantity).sum();
+        let stated = || {
+            self.charges().filter(|row| !row.list_amount.is_zero()).map(|row| row.quantity).sum()
+        };
         let theirs: Decimal = theirs.map(|groups| groups.values().sum()).or_else(stated)?;
-        let (tally, sheet) = self.product?;
-        sheet.meters.iter().find_map(|meter| {
+        let ours = self.product.filter(|_| !self.is_part)?;
+        ours.sheet.meters.iter().find_map(|meter| {
             let (own, others): (Vec<_>, Vec<_>) =
-                self.lines_of(self.kind).partition(|line| line.meter == meter.id);
-            let quantity =
-                |lines: &[&Line]| lines.iter().map(|line| line.quantity).sum::<Decimal>();
+                self.lines.iter().partition(|line| line.meter == meter.id);
+            let quantity = |lines: &[&Line]| quantity_of(lines.iter().copied());
             let units =
                 Some((theirs - quantity(&others)).round_dp(4)).filter(Decimal::is_integer)?;
-            let cost = tally.postpaid_cost(meter.id, self.month, units.to_u64()?).ok()??;
-            let cost = cost + others.iter().filter_map(|line| line.amount).sum::<Decimal>();
+            let cost =
+                ours.postpaid_cost(meter.id, self.month, units.to_u64()?)? + amount_of(others);
             let detail = format!(
                 "the vendor bills {} postpaid where we count {}",
                 shown(units),
                 shown(quantity(&own))
             );
-            is_close(cost, listed).then_some(("quantity", detail))
+            is_close(cost, listed).then_some((CauseKind::Quantity, detail))
         })
     }
 }

@@ -1,0 +1,43 @@
+//! The `ratebook` command line as a library, for a program that brings products of its own.
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     ratebook::main()
+//! }
+//! ```
+//!
+//! That program has every command, for the built-in products and for each one that it names in
+//! [`ratebook_core::register!`]. To read and write the files without a command line, use
+//! [`ratebook_files`].
+
+mod args;
+mod clock;
+mod columns;
+mod commands;
+mod demand;
+mod inputs;
+mod output;
+mod progress;
+mod reading;
+mod report;
+mod status;
+
+use std::process::ExitCode;
+
+use ratebook_files::{Catalog, Result};
+
+/// Runs the command that the process's arguments name, and gives its exit status.
+pub fn main() -> ExitCode {
+    match catalog().and_then(|catalog| args::run(&catalog)) {
+        Ok(status) => ExitCode::from(status as u8),
+        Err(error) => {
+            error.messages().for_each(|message| output::complain("error", message));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Every product of this run. It comes before the arguments, since their columns are options.
+fn catalog() -> Result<Catalog> {
+    Catalog::new(ratebook_products::registered()?)
+}

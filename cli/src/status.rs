@@ -1,0 +1,17 @@
+//! The exit status of a command that printed its result.
+
+use ratebook_core::Bill;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    Unpriced = 3,
+    Differs = 4,
+    Warned = 5,
+}
+
+impl Status {
+    pub fn of(bill: &Bill) -> Self {
+        if bill.complete { Self::Done } else { Self::Unpriced }
+    }
+}

@@ -1,0 +1,60 @@
+//! The sample files of release 0.1.0, and the JSON that its binary printed for them, less its prose.
+//!
+//! They are a promise, not snapshots: no tool renews them, and a change that fails here is a break.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::desk::*;
+
+const FILES: [&str; 5] =
+    ["usage.csv", "account.toml", "vendor-bill.csv", "vendor-bill-matching.csv", "results.jsonl"];
+
+fn released(name: &str) -> String {
+    fs::read_to_string(crate_folder().join("tests/released").join(name)).unwrap()
+}
+
+/// Fields may be added. Prose was emptied, so of that only the field must remain.
+#[track_caller]
+fn keeps(now: &Value, then: &Value, place: &str) {
+    match then {
+        Value::Object(fields) => {
+            for (key, then) in fields {
+                let place = format!("{place}.{key}");
+                keeps(now.get(key).unwrap_or_else(|| panic!("{place} is gone")), then, &place);
+            }
+        }
+        Value::Array(_) if place.ends_with(".notes") || place.ends_with(".remarks") => {
+            assert!(now.is_array(), "{place}");
+        }
+        Value::Array(items) => {
+            assert_eq!(each(now).count(), items.len(), "{place}");
+            for (index, then) in items.iter().enumerate() {
+                keeps(&now[index], then, &format!("{place}[{index}]"));
+            }
+        }
+        Value::String(text) if text.is_empty() => assert!(now.is_string(), "{place}"),
+        _ => assert_eq!(now, then, "{place}"),
+    }
+}
+
+#[test]
+fn the_released_samples_give_the_released_results() {
+    let (desk, mut sum) = (Desk::new(), flate2::Crc::new());
+    for name in FILES {
+        desk.put(name, released(name));
+        sum.update(released(name).as_bytes());
+    }
+    assert_eq!(sum.sum(), 3_384_720_603, "the released files must never change");
+    for line in released("results.jsonl").lines() {
+        let then: Value = serde_json::from_str(line).unwrap();
+        let command = then["command"].as_str().unwrap();
+        let status = then["status"].as_i64().unwrap().try_into().unwrap();
+        keeps(
+            &desk.run(&format!("{command} --format json")).json(status),
+            &then["result"],
+            command,
+        );
+    }
+}

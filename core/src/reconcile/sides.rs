@@ -1,0 +1,121 @@
+//! One comparison's lines of ours and rows of theirs.
+
+use std::cell::OnceCell;
+
+use rust_decimal::Decimal;
+
+use super::theirs::{Transaction, VendorRow};
+use crate::{
+    engine::{
+        books::Books,
+        results::{Bill, Line, LineKind, Statement},
+    },
+    error::Result,
+    sheet::Sheet,
+    show::grouped,
+    tally::Tally,
+    time::Month,
+};
+
+pub(super) const PRECISION_ROW: &str = "the vendor's precision row (月度计费精度差异)";
+
+/// A product that we have usage or an account for.
+pub(super) struct Ours<'a> {
+    pub tally: &'a Tally,
+    pub sheet: Sheet,
+    /// Drawn up once, and only if a difference has to be priced.
+    books: OnceCell<Option<Books<'a>>>,
+}
+
+impl<'a> Ours<'a> {
+    pub fn new(tally: &'a Tally) -> Result<Self> {
+        Ok(Self { tally, sheet: tally.product().sheet()?, books: OnceCell::new() })
+    }
+
+    /// What a meter's month would cost with `units` postpaid, where that is known.
+    pub fn postpaid_cost(&self, meter: &str, month: Month, units: u64) -> Option<Decimal> {
+        let books = self.books.get_or_init(|| Books::of(self.tally).ok()).as_ref()?;
+        books.postpaid_cost(self.tally.meter_index(meter).ok()?, month, units).ok()?
+    }
+}
+
+/// One product's transactions of one kind in one month, on both bills.
+#[derive(Clone)]
+pub(super) struct Sides<'a, 't> {
+    pub kind: Transaction,
+    pub month: Month,
+    pub bill: &'a Bill,
+    pub statement: Option<&'a Statement>,
+    pub product: Option<&'a Ours<'t>>,
+    /// Our lines of this kind.
+    pub lines: Vec<Line>,
+    /// Whether `lines` hold only some of the month's hours.
+    pub is_part: bool,
+    pub rows: Vec<&'a VendorRow>,
+    /// The month's precision rows that name no product.
+    pub shared_precision: Decimal,
+}
+
+/// The kind of transaction that a vendor would book one of our lines under.
+pub(super) fn booked_as(line: &Line) -> Option<Transaction> {
+    match line.kind {
+        LineKind::Purchase => Some(Transaction::Purchase),
+        LineKind::Refund => Some(Transaction::Refund),
+        LineKind::Postpaid => Some(Transaction::Postpaid),
+        _ => None,
+    }
+}
+
+/// Equal but for the rounding of a month to the coin.
+pub(super) fn is_close(a: Decimal, b: Decimal) -> bool {
+    a.checked_sub(b).is_some_and(|gap| gap.abs() <= Decimal::new(5, 3))
+}
+
+pub(super) fn shown(number: Decimal) -> String {
+    grouped(number.round_dp(8).normalize())
+}
+
+pub(super) fn amount_of<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Decimal {
+    lines.into_iter().filter_map(|line| line.amount).sum()
+}
+
+pub(super) fn quantity_of<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Decimal {
+    lines.into_iter().map(|line| line.quantity).sum()
+}
+
+impl Sides<'_, '_> {
+    /// The whole month's lines of a kind.
+    pub fn stated(&self, kind: Transaction) -> impl Iterator<Item = &Line> {
+        let lines = self.statement.into_iter().flat_map(|statement| &statement.lines);
+        lines.filter(move |line| booked_as(line) == Some(kind))
+    }
+
+    pub fn charges(&self) -> impl Iterator<Item = &&VendorRow> {
+        self.rows.iter().filter(|row| !row.is_precision())
+    }
+
+    /// The vendor's charges before any discount.
+    pub fn listed(&self) -> Decimal {
+        self.charges().map(|row| row.list_amount).sum()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.lines.is_empty() && self.is_complete()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.kind != Transaction::Postpaid
+            || self.statement.is_none_or(|statement| statement.complete)
+    }
+
+    /// The month's rounding goes with its postpaid use.
+    pub fn ours(&self) -> Decimal {
+        let rounded =
+            self.statement.filter(|_| self.kind == Transaction::Postpaid && !self.is_part);
+        amount_of(&self.lines) + rounded.map_or(Decimal::ZERO, |statement| statement.rounding)
+    }
+
+    pub fn theirs(&self) -> Decimal {
+        self.rows.iter().map(|row| row.amount).sum()
+    }
+}

@@ -1,0 +1,119 @@
+//! Which of our use a vendor's bill can hold, judged by when its rows were paid.
+//!
+//! Use that is settled by the hour or the day is paid as it goes. A bill of one month's payments
+//! then has the end of the month before and lacks its own, and a bill to date lacks the rest.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rust_decimal::Decimal;
+
+use super::{
+    sides::{Sides, booked_as, is_close},
+    theirs::{Transaction, VendorRow},
+};
+use crate::{
+    engine::results::Line,
+    product::{definition::Product, policy::Settlement},
+    time::{DAY, HOUR, Month, Time, Zone},
+};
+
+/// A row that was paid later than this after its use began is no hour's or day's settlement.
+const LONGEST_DELAY: i64 = 3 * DAY;
+
+pub(super) struct Window<'a> {
+    rows: &'a [VendorRow],
+    zone: Zone,
+    /// The months with a payment.
+    months: BTreeSet<Month>,
+    last: Option<Time>,
+}
+
+/// The hours of our month that the vendor's bill can hold.
+pub(super) struct Part<'a, 't> {
+    pub sides: Sides<'a, 't>,
+    /// When the rest is paid, in words.
+    pub rest: String,
+    /// Whether the bill plainly goes by the date of payment, and that alone keeps the rest out.
+    pub is_by_payment_date: bool,
+}
+
+/// When an hour's use is paid, if the product is settled as it goes.
+fn due(product: &Product, hour: Time) -> Option<Time> {
+    let settlement = product.policies().settlement?;
+    let is_running = matches!(settlement, Settlement::Hourly | Settlement::Daily);
+    settlement.of_hour(hour, product.zone()).filter(|_| is_running)
+}
+
+impl<'a> Window<'a> {
+    pub fn of(rows: &'a [VendorRow], zone: Zone) -> Self {
+        let payments = || rows.iter().filter_map(|row| row.paid_at?.billable().ok());
+        // A bare date stands for its whole day.
+        let last =
+            payments().map(|at| if zone.floor(at, DAY) == at { at.plus(DAY - 1) } else { at });
+        Self {
+            rows,
+            zone,
+            months: payments().map(|at| zone.month_of(at)).collect(),
+            last: last.max(),
+        }
+    }
+
+    /// Whether the bill states when it was paid, and has no payment in this month.
+    pub fn lacks(&self, month: Month) -> bool {
+        !self.months.is_empty() && !self.months.contains(&month)
+    }
+
+    /// `None` if the bill can hold all of the month's use, or if that cannot be told.
+    pub fn part_of<'s, 't>(&self, whole: &Sides<'s, 't>) -> Option<Part<'s, 't>> {
+        let (statement, product) = (whole.statement?, whole.product?.tally.product());
+        let settled = |row: &&VendorRow| {
+            let (used, paid) = (row.used_at?.billable().ok()?, row.paid_at?);
+            due(product, self.zone.floor(used, HOUR)).filter(|_| paid < used.plus(LONGEST_DELAY))
+        };
+        let billed: BTreeSet<Time> = whole.charges().map(settled).collect::<Option<_>>()?;
+        if whole.kind != Transaction::Postpaid || billed.is_empty() {
+            return None;
+        }
+        let (mut lines, mut lacking, mut ends_early) = (BTreeMap::new(), BTreeSet::new(), false);
+        for hour in &statement.hours {
+            let line = &statement.lines[hour.line];
+            if booked_as(line) != Some(Transaction::Postpaid) {
+                continue;
+            }
+            let due = due(product, hour.hour.into())?;
+            let is_lacking = self.lacks(self.zone.month_of(due));
+            if billed.contains(&due) || (!is_lacking && Some(due) <= self.last) {
+                let none = || Line { quantity: Decimal::ZERO, amount: None, ..line.clone() };
+                let sum = lines.entry(hour.line).or_insert_with(none);
+                sum.quantity += hour.quantity;
+                sum.amount = Some(sum.amount.unwrap_or_default() + hour.amount?);
+            } else if is_lacking {
+                lacking.insert(self.zone.month_of(due).to_string());
+            } else {
+                ends_early = true;
+            }
+        }
+        let rest = if ends_early {
+            format!("after that bill's last transaction, of {}", self.zone.show(self.last?))
+        } else if !lacking.is_empty() {
+            let months = Vec::from_iter(lacking).join(" and ");
+            format!("in {months}, when that bill has no transaction")
+        } else {
+            return None;
+        };
+        let is_by_payment_date = !ends_early && self.is_by_payment_date(product.id());
+        // A log of sums puts use in other hours than the vendor does, and yet its month agrees.
+        if is_close(whole.listed(), whole.ours()) && (lines.is_empty() || !is_by_payment_date) {
+            return None;
+        }
+        let sides = Sides { lines: lines.into_values().collect(), is_part: true, ..whole.clone() };
+        Some(Part { sides, rest, is_by_payment_date })
+    }
+
+    /// Whether a product has use in a month of payments, and also in one that the bill only touches.
+    fn is_by_payment_date(&self, product: &str) -> bool {
+        let own = self.rows.iter().filter(|row| row.product == Some(product));
+        let used = own.filter(|row| row.kind == Transaction::Postpaid).map(|row| row.month);
+        used.map(|month| self.lacks(month)).collect::<BTreeSet<_>>().len() == 2
+    }
+}

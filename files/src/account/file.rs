@@ -1,0 +1,221 @@
+//! An account file, read into each product's account.
+
+use std::{fs::File, io::Read, path::Path};
+
+use ratebook_core::{Account, Gift, Order, Setting, Tally};
+use toml_edit::{Document, Item, TableLike};
+
+use super::entries::{self, Entries, place};
+use crate::{
+    cell::{
+        folded,
+        time::{Clock, DateOrder},
+    },
+    error::{Error, Result},
+    read::decode::{Decoded, not_valid, unless_utf8},
+    usage::{
+        Options,
+        catalog::{Catalog, Column, Entry},
+    },
+};
+
+const TOP_UPS: &str = "top_ups";
+const LARGEST: u64 = 64 << 20;
+
+/// An account file: TOML with a table for each product, and the vendors' top-ups.
+#[derive(Clone, Debug)]
+pub struct AccountFile {
+    pub(super) name: String,
+    pub(super) document: Document<String>,
+    date_order: Option<DateOrder>,
+}
+
+impl AccountFile {
+    /// Reads the TOML; [`tallies`](Self::tallies) checks what it says. With no path, the account is
+    /// empty. Of the options, the encoding and the order of dates apply.
+    pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
+        let encoding = options.read.encoding;
+        let name = path.map_or("the account".into(), |path| path.display().to_string());
+        let mut bytes = Vec::new();
+        if let Some(path) = path {
+            let mut raw = Vec::new();
+            let file = File::open(path).and_then(|file| file.take(LARGEST).read_to_end(&mut raw));
+            let file = file.and_then(|_| Decoded::new(&raw[..], unless_utf8(&raw, encoding)));
+            let read = file.map_err(|error| Error::at(&name, error))?.read_to_end(&mut bytes);
+            read.map_err(|error| Error::at(place(&name, &bytes, bytes.len()), error))?;
+        }
+        let text = str::from_utf8(&bytes).map_err(|error| {
+            Error::at(place(&name, &bytes, error.valid_up_to()), not_valid(encoding_rs::UTF_8))
+        })?;
+        if text.len() as u64 >= LARGEST {
+            return Err(Error::at(&name, "it is too large to be an account file"));
+        }
+        Self::parse(&name, text, options)
+    }
+
+    /// An account from its text. Errors call it `name`.
+    pub fn parse(name: &str, text: &str, options: &Options) -> Result<Self> {
+        let (name, date_order) = (name.to_owned(), options.date_order);
+        // TOML takes no lone carriage return.
+        let text = text.trim_start_matches('\u{feff}');
+        let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
+        match Document::parse(text.clone()) {
+            Ok(document) => Ok(Self { name, document, date_order }),
+            Err(error) => {
+                let at = error.span().map_or(0, |span| span.start);
+                Err(Error::at(place(&name, &text, at), error.message().trim()))
+            }
+        }
+    }
+
+    /// An empty tally for each product of the catalog, with its account.
+    pub fn tallies(&self, catalog: &Catalog) -> Result<Vec<Tally>> {
+        let root = self.root();
+        let mut seen = Vec::new();
+        for (key, _) in root.table.iter().filter(|(key, _)| folded(key) != folded(TOP_UPS)) {
+            let ids = catalog.entries.iter().map(|entry| entry.product.id()).chain([TOP_UPS]);
+            let unknown = |_| root.fault(key, ratebook_core::Error::unknown("product", key, ids));
+            let product = catalog.products.find(key).map_err(unknown)?;
+            if seen.contains(&product) {
+                return Err(root.fault(key, "this product already has a table under another name"));
+            }
+            seen.push(product);
+        }
+        let tally = |entry: &Entry| {
+            let mut account = match self.table_of(catalog, entry.product.id())? {
+                Some(table) => account(&table, entry, self.clock(entry))?,
+                None => Account::new(),
+            };
+            for top_up in self.top_ups_of(catalog, entry.product.vendor().id)? {
+                let at = top_up.required("at", |text| self.clock(entry).parse(text))?;
+                account = account.top_up(at, top_up.required("amount", entries::amount)?);
+            }
+            Tally::new(&entry.product, account).map_err(|error| self.locate(catalog, error))
+        };
+        catalog.entries.iter().map(tally).collect()
+    }
+
+    /// Whether the file has a table for this product.
+    pub fn mentions(&self, catalog: &Catalog, product: &str) -> bool {
+        self.key_of(catalog, product).is_some()
+    }
+
+    /// An error of the engine, with the line of the entry or key that it is about.
+    pub fn locate(&self, catalog: &Catalog, error: ratebook_core::Error) -> Error {
+        let place = || {
+            let product = &catalog.find(error.product()?).ok()?.product;
+            let table = self.table_of(catalog, product.id()).ok()?;
+            let (entries, index) = match error.entry() {
+                Some(ratebook_core::Entry::Order(index)) => (table?.list("packs").ok()?, index),
+                Some(ratebook_core::Entry::Gift(index)) => (table?.list("gifts").ok()?, index),
+                Some(ratebook_core::Entry::TopUp(index)) => {
+                    (self.top_ups_of(catalog, product.vendor().id).ok()?, index)
+                }
+                _ => (
+                    vec![table.filter(|table| error.field().is_some_and(|key| table.has(key)))?],
+                    0,
+                ),
+            };
+            Some(entries.get(index)?.fault(error.field().unwrap_or(""), error.reason()))
+        };
+        place().unwrap_or_else(|| error.clone().into())
+    }
+
+    /// Whether it states nothing, as a failed copy or save leaves it.
+    pub fn is_empty(&self) -> bool {
+        self.document.is_empty()
+    }
+
+    fn clock(&self, entry: &Entry) -> Clock {
+        Clock { order: self.date_order, ..entry.product.vendor().zone.into() }
+    }
+
+    fn root(&self) -> Entries<'_> {
+        Entries::root(&self.name, &self.document)
+    }
+
+    pub(super) fn key_of(&self, catalog: &Catalog, product: &str) -> Option<&str> {
+        let keys = self.document.as_table().iter().map(|(key, _)| key);
+        keys.into_iter()
+            .find(|key| catalog.find(key).is_ok_and(|entry| entry.product.id() == product))
+    }
+
+    fn table_of(&self, catalog: &Catalog, product: &str) -> Result<Option<Entries<'_>>> {
+        let Some(key) = self.key_of(catalog, product) else { return Ok(None) };
+        let item = self.document.get(key).unwrap_or(&Item::None);
+        let table: Option<&dyn TableLike> = item.as_table_like();
+        let table = table
+            .ok_or_else(|| self.root().fault(key, format!("expected a table, as in [{key}]")))?;
+        Ok(Some(self.root().inner(table, item.span())))
+    }
+
+    fn top_ups_of(&self, catalog: &Catalog, vendor: &str) -> Result<Vec<Entries<'_>>> {
+        let mut vendors: Vec<_> =
+            catalog.entries.iter().map(|entry| entry.product.vendor().id).collect();
+        vendors.sort_unstable();
+        vendors.dedup();
+        let find = |text: &str| {
+            let found = vendors.iter().find(|known| folded(known) == folded(text));
+            found.ok_or_else(|| {
+                ratebook_core::Error::unknown("vendor", text, vendors.clone()).to_string()
+            })
+        };
+        let mut own = Vec::new();
+        for top_up in self.root().list(TOP_UPS)? {
+            top_up.allow(&["vendor", "at", "amount"])?;
+            if *top_up.required("vendor", find)? == vendor {
+                own.push(top_up);
+            }
+        }
+        Ok(own)
+    }
+}
+
+fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> {
+    let settings = entry.product.settings();
+    let keys = ["opened", "packs", "gifts"].into_iter().chain(settings.iter().map(|s| s.name.id));
+    table.allow(&keys.collect::<Vec<_>>())?;
+    let time = |text: &str| clock.parse(text);
+    let api = |text: &str| {
+        entry.apis.find(text).map(|at| entry.product.apis()[at].id).map_err(|e| e.to_string())
+    };
+    let mut account =
+        table.optional("opened", time)?.into_iter().fold(Account::new(), Account::opened);
+    for setting in settings {
+        let value =
+            table.setting(setting.name.id, |text| Column::new(setting).typed(text, &clock))?;
+        account =
+            value.into_iter().fold(account, |a, value| a.set(Setting::new(setting.name.id, value)));
+    }
+    for pack in table.list("packs")? {
+        pack.allow(&["pack", "api", "bought", "count", "paid", "refunded", "left", "left_at"])?;
+        let mut order =
+            Order::new(pack.required("pack", entries::pack_id)?, pack.required("bought", time)?);
+        order = pack.optional("api", api)?.into_iter().fold(order, Order::api);
+        order = pack.optional("count", entries::count)?.into_iter().fold(order, Order::count);
+        order = pack.optional("paid", entries::amount)?.into_iter().fold(order, Order::paid);
+        order = pack.optional("refunded", time)?.into_iter().fold(order, Order::refunded);
+        if pack.has("left") || pack.has("left_at") {
+            order =
+                order.left(pack.required("left", entries::count)?, pack.required("left_at", time)?);
+        }
+        account = account.order(order);
+    }
+    for gift in table.list("gifts")? {
+        gift.allow(&["given", "api", "pack", "units", "until"])?;
+        let given = gift.required("given", time)?;
+        let content = match gift.optional("pack", entries::pack_id)? {
+            Some(_) if gift.has("units") || gift.has("until") => {
+                return Err(gift.fault("pack", "a gift has either `pack`, or `units` and `until`"));
+            }
+            Some(pack) => Gift::pack(pack, given),
+            None => Gift::units(
+                gift.required("units", entries::count)?,
+                given,
+                gift.required("until", time)?,
+            ),
+        };
+        account = account.gift(gift.optional("api", api)?.into_iter().fold(content, Gift::api));
+    }
+    Ok(account)
+}

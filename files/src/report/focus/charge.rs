@@ -1,0 +1,206 @@
+//! What differs from one FOCUS row to the next.
+//!
+//! Packs follow the specification's prepaid agreement: a purchase is billed but has no effective
+//! cost, which the covered usage and the remainder at expiry share instead.
+
+use chrono::{DateTime, Datelike, FixedOffset};
+use ratebook_core::{
+    Bill, Line, LineKind, Month, PackKind, PackStatus, Sheet, SheetMeter, Time, Unit,
+};
+use rust_decimal::Decimal;
+
+/// Enough for a price times its quantity to give the cost to 8 decimals.
+const DECIMALS: u32 = 16;
+
+#[derive(Default)]
+pub struct Charge {
+    pub kind: String,
+    pub description: String,
+    pub billed: Decimal,
+    pub effective: Decimal,
+    pub list: Decimal,
+    pub contracted: Decimal,
+    /// The month's rounding has no price.
+    pub priced: Option<Priced>,
+    /// The quantity and its unit. A purchase consumes nothing.
+    pub consumed: Option<(Decimal, String)>,
+    /// Whether it takes back a charge of an earlier month.
+    pub is_correction: bool,
+    pub day: Option<DateTime<FixedOffset>>,
+    pub part: Option<&'static str>,
+    /// The id and the name.
+    pub region: Option<(&'static str, &'static str)>,
+}
+
+pub struct Priced {
+    pub meter: &'static str,
+    pub pack: Option<&'static str>,
+    /// What the price is for: an order, postpaid use, use of a pack, and so on.
+    pub basis: String,
+    pub quantity: Decimal,
+    pub unit: String,
+    /// Both are of one `unit`.
+    pub list: Decimal,
+    pub contracted: Decimal,
+}
+
+fn ratio(amount: impl Into<Decimal>, over: impl Into<Decimal>) -> Decimal {
+    amount.into().checked_div(over.into()).unwrap_or_default().round_dp(DECIMALS)
+}
+
+/// In FOCUS, `GB` is 10⁹ bytes, whatever a vendor means by it.
+fn unit_name(unit: Unit) -> &'static str {
+    match (unit.name(), unit.size()) {
+        ("KB", 0x400) => "KiB",
+        ("MB", 0x10_0000) => "MiB",
+        ("GB", 0x4000_0000) => "GiB",
+        ("TB", 0x100_0000_0000) => "TiB",
+        (name, _) => name,
+    }
+}
+
+/// The unit of a price for `per` counted units, as in `10000 calls`.
+fn block_name(unit: Unit, per: u64) -> String {
+    if per == unit.size() {
+        unit_name(unit).into()
+    } else if unit_name(unit) == unit.name() {
+        unit.show(per).replace(',', "")
+    } else {
+        format!("{} {}", ratio(per, unit.size()).normalize(), unit_name(unit))
+    }
+}
+
+fn meter<'s>(sheet: &'s Sheet, id: &str) -> Option<&'s SheetMeter> {
+    sheet.meters.iter().find(|meter| meter.id == id)
+}
+
+impl Charge {
+    /// `None` for units that were not served, or have no price: FOCUS has no null cost.
+    pub fn of_line(bill: &Bill, sheet: &Sheet, month: Month, line: &Line) -> Option<Self> {
+        let amount = line.amount.filter(|_| line.kind != LineKind::Rejected)?;
+        let (pack, meter) = (line.pack.map(|at| &bill.packs[at]), meter(sheet, line.meter)?);
+        let charge = match (line.kind, pack) {
+            (LineKind::Purchase | LineKind::Refund, Some(pack)) => {
+                Self::of_order(pack, line.kind, month, amount)
+            }
+            (LineKind::Pack, Some(pack)) => {
+                Self::of_pack_units(pack, meter.unit, line.units, line.amortized?, "pack")
+            }
+            _ => Self::of_use(line, meter.unit, amount),
+        };
+        let regions = meter.split.iter().filter(|column| column.name.id == "region");
+        let region = regions.flat_map(|column| &column.choices).find(|c| Some(c.id) == line.part);
+        Some(Self {
+            kind: line.kind.to_string(),
+            description: line.why.clone(),
+            day: line.day,
+            part: line.part,
+            // Tools that check FOCUS refuse text beyond ASCII.
+            region: region.map(|region| {
+                let name = region.aliases.iter().find(|name| name.is_ascii());
+                (region.id, *name.unwrap_or(&region.id))
+            }),
+            ..charge
+        })
+    }
+
+    /// A refund is its order's price for a negative quantity: the share that was paid back.
+    fn of_order(pack: &PackStatus, kind: LineKind, month: Month, amount: Decimal) -> Self {
+        let is_refund = kind == LineKind::Refund;
+        let whole = if is_refund { Decimal::NEGATIVE_ONE } else { Decimal::ONE };
+        let share = amount.checked_div(pack.paid).unwrap_or(whole);
+        let bought = Month::new(pack.starts.year(), pack.starts.month());
+        let priced = Priced {
+            meter: pack.meter,
+            pack: pack.pack,
+            basis: LineKind::Purchase.to_string(),
+            quantity: (share * Decimal::from(pack.count)).round_dp(DECIMALS),
+            unit: "pack".into(),
+            list: ratio(pack.list_price, pack.count),
+            contracted: ratio(pack.paid, pack.count),
+        };
+        Self {
+            billed: amount,
+            list: (share * pack.list_price).round_dp(8),
+            contracted: amount,
+            priced: Some(priced),
+            is_correction: is_refund && bought.is_ok_and(|bought| bought < month),
+            ..Self::default()
+        }
+    }
+
+    fn of_pack_units(
+        pack: &PackStatus,
+        unit: Unit,
+        units: u64,
+        effective: Decimal,
+        kind: &str,
+    ) -> Self {
+        let part =
+            |price: Decimal, units: u64| Decimal::from(units) / Decimal::from(pack.size) * price;
+        let (quantity, name) = (ratio(units, unit.size()), unit_name(unit));
+        let priced = Priced {
+            meter: pack.meter,
+            pack: pack.pack,
+            basis: kind.into(),
+            quantity,
+            unit: name.into(),
+            list: part(pack.list_price, unit.size()).round_dp(DECIMALS),
+            contracted: part(pack.paid, unit.size()).round_dp(DECIMALS),
+        };
+        Self {
+            kind: kind.into(),
+            effective,
+            list: part(pack.list_price, units).round_dp(8),
+            contracted: part(pack.paid, units).round_dp(8),
+            priced: Some(priced),
+            consumed: Some((quantity, name.into())),
+            ..Self::default()
+        }
+    }
+
+    fn of_use(line: &Line, unit: Unit, amount: Decimal) -> Self {
+        let (price, per) = match line.price {
+            Some(price) => (price.amount(), price.per()),
+            None => (line.unit_price.unwrap_or_default(), unit.size()),
+        };
+        let priced = Priced {
+            meter: line.meter,
+            pack: None,
+            basis: line.kind.to_string(),
+            quantity: ratio(line.units, per),
+            unit: block_name(unit, per),
+            list: price,
+            contracted: price,
+        };
+        let consumed = Some((ratio(line.units, unit.size()), unit_name(unit).into()));
+        Self { priced: Some(priced), consumed, ..Self::costing(amount) }
+    }
+
+    fn costing(amount: Decimal) -> Self {
+        let (billed, effective, list, contracted) = (amount, amount, amount, amount);
+        Self { billed, effective, list, contracted, ..Self::default() }
+    }
+
+    pub fn rounding(amount: Decimal) -> Self {
+        let (kind, description) = ("rounding".into(), "the month is rounded once".into());
+        Self { kind, description, ..Self::costing(amount) }
+    }
+
+    /// The parts of an order that no logged call drew: used before a console reading, or lost.
+    pub fn beside_the_log(pack: &PackStatus, sheet: &Sheet) -> Vec<(Time, Self)> {
+        let last_instant = Time::from_unix_millis(Time::from(pack.expires).unix_millis() - 1);
+        let read = pack.left_at.map(Time::from);
+        let parts = [
+            ("unlogged", "used outside the log", read, pack.unlogged, pack.unlogged_amount),
+            ("expired", "left at expiry", Some(last_instant), pack.lost, pack.lost_amount),
+        ];
+        let charges = parts.into_iter().filter_map(|(kind, what, at, units, effective)| {
+            let at = at.filter(|_| units > 0 && pack.kind == PackKind::Bought)?;
+            let unit = meter(sheet, pack.meter)?.unit;
+            let charge = Self::of_pack_units(pack, unit, units, effective, kind);
+            Some((at, Self { description: format!("{}: {what}", pack.label), ..charge }))
+        });
+        charges.collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! Values as people type them on a command line or in a form.
+//!
+//! ```
+//! assert_eq!(ratebook_files::typed::count("2.5万")?, 25_000);
+//! # Ok::<(), ratebook_files::Error>(())
+//! ```
+
+use ratebook_core::{Call, Decimal, Setting, Time, Zone};
+
+use crate::{
+    cell::{
+        folded,
+        number::{self, Mark},
+        time::Clock,
+    },
+    error::{Error, Result},
+    usage::{
+        Options,
+        catalog::{Catalog, Column},
+    },
+};
+
+/// A whole number: `11000`, `2.5万`, `3m`.
+pub fn count(text: &str) -> Result<u64> {
+    number::typed_count(text).map_err(Error::new)
+}
+
+/// An amount of either sign, exactly as written.
+pub fn amount(text: &str) -> Result<Decimal> {
+    number::amount(text, Mark::Fixed).map_err(Error::new)
+}
+
+/// A time in any form that usage can have. One with no offset is in `zone`; of the options, only
+/// the order of dates applies.
+pub fn time(text: &str, zone: Zone, options: &Options) -> Result<Time> {
+    Clock { order: options.date_order, ..zone.into() }.parse(text).map_err(Error::new)
+}
+
+/// A call of a product, from the name and value of each column. Its API is the column `api`.
+pub fn call(
+    catalog: &Catalog,
+    product: &str,
+    columns: &[(String, String)],
+) -> Result<Call<'static>> {
+    let entry = catalog.find(product)?;
+    let mut given = Vec::<(&'static str, &str)>::new();
+    for (name, text) in columns {
+        let own = entry.columns.iter().map(|column| &column.field.name);
+        let mut own = own.filter(|own| own.spellings().any(|own| folded(own) == folded(name)));
+        let id = own.next().map_or_else(|| catalog.column_id(name), |own| Ok(own.id))?;
+        if given.iter().any(|earlier| earlier.0 == id) {
+            return Err(Error::new(format!("`{id}` is given two values")));
+        }
+        given.push((id, text));
+    }
+    let api = given.iter().find(|(id, _)| *id == "api").map_or("", |(_, api)| api);
+    let api = entry.api(api).map_err(Error::new)?;
+    let (mut call, clock) =
+        (Call::named(entry.product.apis()[api].id), entry.product.vendor().zone.into());
+    for (id, text) in given.into_iter().filter(|(id, _)| *id != "api") {
+        let column = entry.columns.iter().find(|column| column.field.name.id == id);
+        let column = column
+            .ok_or_else(|| in_option(id, format!("{} has no such column", entry.product.id())))?;
+        call = call.with(id, column.typed(text, &clock).map_err(|cause| in_option(id, cause))?);
+    }
+    Ok(call)
+}
+
+/// A setting of a product's account, or `None` if the product has none of this name.
+pub fn setting(
+    catalog: &Catalog,
+    product: &str,
+    name: &str,
+    text: &str,
+) -> Result<Option<Setting>> {
+    let product = catalog.product(product)?;
+    let mut settings = product.settings().iter();
+    let found =
+        settings.find(|field| field.name.spellings().any(|own| folded(own) == folded(name)));
+    let Some(field) = found else { return Ok(None) };
+    let value = Column::new(field).typed(text, &product.vendor().zone.into());
+    Ok(Some(Setting::new(field.name.id, value.map_err(|cause| in_option(field.name.id, cause))?)))
+}
+
+fn in_option(id: &str, cause: impl std::fmt::Display) -> Error {
+    Error::at(format!("option `{}`", id.replace('_', "-")), cause)
+}
