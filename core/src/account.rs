@@ -1,9 +1,9 @@
-//! What a customer has with one product: settings, packs, gifts and top-ups. These are plain
-//! statements; they are checked against the product when a tally is made.
+//! What a customer has with one product: settings, packs, gifts, discounts and top-ups. These are
+//! plain statements; they are checked against the product when a tally is made.
 
 use rust_decimal::Decimal;
 
-use crate::{settings::Setting, time::Time};
+use crate::{discount::Discount, error::Result, settings::Setting, time::Time, unit::Unit};
 
 /// A customer's standing with one product.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,6 +13,7 @@ pub struct Account {
     pub(crate) settings: Vec<Setting>,
     pub(crate) orders: Vec<Order>,
     pub(crate) gifts: Vec<Gift>,
+    pub(crate) discounts: Vec<Discount>,
     pub(crate) top_ups: Vec<(Time, Decimal)>,
 }
 
@@ -48,6 +49,12 @@ impl Account {
         self
     }
 
+    /// Adds a discount. Two on the same charge are an error.
+    pub fn discount(mut self, discount: Discount) -> Self {
+        self.discounts.push(discount);
+        self
+    }
+
     /// Adds money to the vendor's balance; with any top-up, the bill follows balance and arrears.
     /// A vendor keeps one balance, so products billed together must state the same top-ups.
     pub fn top_up(mut self, at: impl Into<Time>, amount: Decimal) -> Self {
@@ -66,7 +73,7 @@ pub struct Order {
     pub(crate) count: u64,
     pub(crate) paid: Option<Decimal>,
     pub(crate) refunded: Option<Time>,
-    pub(crate) reading: Option<(Time, u64)>,
+    pub(crate) reading: Option<(Time, Size)>,
 }
 
 impl Order {
@@ -76,7 +83,8 @@ impl Order {
         Self { pack, api: None, bought, count: 1, paid: None, refunded: None, reading: None }
     }
 
-    /// The API that the packs serve, where each has packs of its own.
+    /// The API that the packs serve, where each has packs of its own. Where one API feeds several
+    /// meters with packs, give the id of the meter.
     pub fn api(self, api: impl AsRef<str>) -> Self {
         Self { api: Some(api.as_ref().to_owned()), ..self }
     }
@@ -98,7 +106,13 @@ impl Order {
 
     /// The console's reading for the whole order, for logs that do not reach back to the purchase.
     pub fn left(self, units: u64, at: impl Into<Time>) -> Self {
-        Self { reading: Some((at.into(), units)), ..self }
+        Self { reading: Some((at.into(), Size::Bare(units))), ..self }
+    }
+
+    /// [`left`](Self::left) with a unit, such as `400 h`. A meter that is shown in one unit and
+    /// counted in another needs this form.
+    pub fn left_as(self, quantity: impl Into<String>, at: impl Into<Time>) -> Self {
+        Self { reading: Some((at.into(), Size::Written(quantity.into()))), ..self }
     }
 }
 
@@ -114,7 +128,7 @@ pub struct Gift {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum GiftContent {
     Pack(String),
-    Units { units: u64, until: Time },
+    Units { units: Size, until: Time },
 }
 
 impl Gift {
@@ -129,12 +143,35 @@ impl Gift {
 
     /// Units usable from `given` up to, but not at, `until`.
     pub fn units(units: u64, given: impl Into<Time>, until: impl Into<Time>) -> Self {
-        let content = GiftContent::Units { units, until: until.into() };
+        let content = GiftContent::Units { units: Size::Bare(units), until: until.into() };
+        Self { content, api: None, given: given.into() }
+    }
+
+    /// [`units`](Self::units) with a unit, such as `5 h`.
+    pub fn of(quantity: impl Into<String>, given: impl Into<Time>, until: impl Into<Time>) -> Self {
+        let content =
+            GiftContent::Units { units: Size::Written(quantity.into()), until: until.into() };
         Self { content, api: None, given: given.into() }
     }
 
     /// The API that the gift serves, where each has a quota of its own.
     pub fn api(self, api: impl AsRef<str>) -> Self {
         Self { api: Some(api.as_ref().to_owned()), ..self }
+    }
+}
+
+/// A quantity as the account gives it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Size {
+    Bare(u64),
+    Written(String),
+}
+
+impl Size {
+    pub fn counted(&self, unit: Unit) -> Result<u64> {
+        match self {
+            Self::Bare(number) => unit.bare(*number),
+            Self::Written(text) => unit.parse(text),
+        }
     }
 }

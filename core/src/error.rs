@@ -32,6 +32,8 @@ pub enum Entry {
     Gift(usize),
     /// A top-up.
     TopUp(usize),
+    /// A discount.
+    Discount(usize),
 }
 
 /// Why a declaration, a call or an account was refused.
@@ -70,7 +72,11 @@ impl Error {
         let shown: String = name.chars().take(80).collect();
         let hint = crate::suggest::nearest(&shown, &known)
             .map_or_else(String::new, |near| format!("; did you mean `{near}`?"));
-        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        let known = match known.len() {
+            0 => "none".to_owned(),
+            count @ 41.. => format!("{} and {} more", known[..12].join(", "), count - 12),
+            _ => known.join(", "),
+        };
         Self::new(
             ErrorKind::UnknownName,
             format!("unknown {what} {shown:?}{hint} (known: {known})"),
@@ -137,6 +143,7 @@ impl fmt::Display for Error {
             Some(Entry::Order(index)) => write!(f, "order {}: ", index + 1)?,
             Some(Entry::Gift(index)) => write!(f, "gift {}: ", index + 1)?,
             Some(Entry::TopUp(index)) => write!(f, "top-up {}: ", index + 1)?,
+            Some(Entry::Discount(index)) => write!(f, "discount {}: ", index + 1)?,
             None => {}
         }
         if let Some(field) = &self.0.field {
@@ -147,6 +154,11 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Refuses a declaration that breaks a rule.
+pub(crate) fn require(holds: bool, rule: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::declaration(rule)) }
+}
 
 /// Turns the `None` of checked arithmetic into an error.
 pub(crate) trait OrOverflow<T> {

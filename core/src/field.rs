@@ -84,7 +84,17 @@ impl Field {
 
     /// One of the variants of `T`.
     pub fn choice<T: Id>(id: &'static str, about: &'static str) -> Self {
-        Self { choices: Name::all::<T>(), ..Self::new(id, FieldKind::Choice, about) }
+        Self::one_of(id, about, T::ALL.iter().copied())
+    }
+
+    /// One of these choices.
+    pub fn one_of(
+        id: &'static str,
+        about: &'static str,
+        choices: impl IntoIterator<Item: Id>,
+    ) -> Self {
+        let choices = choices.into_iter().map(Name::of).collect();
+        Self { choices, ..Self::new(id, FieldKind::Choice, about) }
     }
 
     /// Other headers that mean this column.

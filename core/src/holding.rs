@@ -1,21 +1,22 @@
 //! Orders, gifts and grants as one kind of thing: units of a meter, usable for a time.
 
-use std::collections::BTreeSet;
+use std::ops::Range;
 
 use rust_decimal::Decimal;
 
 use crate::{
     account::{Account, Gift, GiftContent, Order},
+    discount::{DiscountOn, Discounts},
     error::{Entry, Error, OrOverflow, Result},
-    id::{Name, json_ids},
+    id::json_ids,
     money::Exact,
     product::{
         definition::Product,
         policy::DrawOrder,
-        price_list::{PackTerms, find_pack},
+        terms::{PackTerms, find_pack},
     },
     show::grouped,
-    time::{DAY, Month, Time},
+    time::{DAY, Time},
 };
 
 json_ids! {
@@ -33,6 +34,8 @@ json_ids! {
 #[derive(Clone, Debug)]
 pub(crate) struct Holding {
     pub meter: usize,
+    /// For a shared grant, every meter that draws on it; `meter` is the first.
+    pub shared_by: Vec<usize>,
     pub kind: PackKind,
     pub entry: Option<Entry>,
     pub pack: Option<&'static str>,
@@ -47,21 +50,24 @@ pub(crate) struct Holding {
     pub reading: Option<(Time, u64)>,
     pub paid: Decimal,
     pub list_price: Decimal,
+    /// The discount that `paid` comes from.
+    pub percent_off: Option<Decimal>,
     /// Whether calls from before the log may have drawn on it.
     pub outlasts_month: bool,
 }
 
 impl Holding {
-    fn free(
+    pub fn free(
         kind: PackKind,
         meter: usize,
         units: u64,
-        start: Time,
-        expiry: Time,
+        Range { start, end: expiry }: Range<Time>,
         label: String,
     ) -> Self {
         Self {
             meter,
+            shared_by: Vec::new(),
+            percent_off: None,
             kind,
             entry: None,
             pack: None,
@@ -95,10 +101,16 @@ impl Holding {
         self.kind == PackKind::Bought
     }
 
-    /// Lower goes first; ties keep the account's order.
-    pub fn draw_rank(&self, product: &Product) -> (bool, Time) {
+    /// Every meter that draws on it.
+    pub fn meters(&self) -> &[usize] {
+        if self.shared_by.is_empty() { std::slice::from_ref(&self.meter) } else { &self.shared_by }
+    }
+
+    /// Lower goes first; ties keep the order of the price list, then of the account.
+    pub fn draw_rank(&self, product: &Product) -> (bool, Time, bool) {
         let by_purchase = product.policies().draw_order == Some(DrawOrder::EarliestPurchase);
-        (self.is_bought(), if self.is_bought() && by_purchase { self.start } else { self.expiry })
+        let time = if self.is_bought() && by_purchase { self.start } else { self.expiry };
+        (self.is_bought(), time, self.kind != PackKind::Grant)
     }
 
     /// When the vendor checks whether to send an `expiring` alert.
@@ -109,7 +121,11 @@ impl Holding {
 }
 
 /// The account's gifts and orders, checked against the product.
-pub(crate) fn of_account(product: &Product, account: &Account) -> Result<Vec<Holding>> {
+pub(crate) fn of_account(
+    product: &Product,
+    account: &Account,
+    discounts: &Discounts,
+) -> Result<Vec<Holding>> {
     account.opened.map(Time::billable).transpose().map_err(|error| error.in_field("opened"))?;
     for (index, (at, amount)) in account.top_ups.iter().enumerate() {
         let at = at.billable().map_err(|error| error.in_field("at"));
@@ -118,7 +134,9 @@ pub(crate) fn of_account(product: &Product, account: &Account) -> Result<Vec<Hol
     }
     let gifts =
         (0..).zip(&account.gifts).map(|(at, gift)| (Entry::Gift(at), of_gift(product, gift)));
-    let orders = (0..).zip(&account.orders).map(|(at, o)| (Entry::Order(at), of_order(product, o)));
+    let orders = (0..)
+        .zip(&account.orders)
+        .map(|(at, o)| (Entry::Order(at), of_order(product, o, discounts)));
     let placed = gifts.chain(orders).map(|(entry, holding)| match holding {
         Ok(holding) => Ok(Holding { entry: Some(entry), ..holding }),
         Err(error) => Err(error.in_entry(entry)),
@@ -128,7 +146,7 @@ pub(crate) fn of_account(product: &Product, account: &Account) -> Result<Vec<Hol
     Ok(holdings)
 }
 
-pub(crate) fn of_order(product: &Product, order: &Order) -> Result<Holding> {
+pub(crate) fn of_order(product: &Product, order: &Order, discounts: &Discounts) -> Result<Holding> {
     let zone = product.zone();
     let bought = order.bought.billable().map_err(|error| error.in_field("bought"))?;
     let (meter, terms) = pack_terms(product, &order.pack, order.api.as_deref(), bought)?;
@@ -137,9 +155,23 @@ pub(crate) fn of_order(product: &Product, order: &Order) -> Result<Holding> {
     }
     let size = terms.units.checked_mul(order.count).or_overflow();
     let size = size.map_err(|error| error.in_field("count"))?;
-    let list_price = Exact::from(terms.price).scaled(order.count, 1).and_then(Exact::shown);
-    let list_price = list_price.map_err(|error| error.in_field("count"))?;
-    let paid = order.paid.map_or(Ok(list_price), |paid| product.vendor().currency.payable(paid));
+    let price_of_all = |terms: PackTerms| {
+        let price = Exact::from(terms.price).scaled(order.count, 1).and_then(Exact::shown);
+        price.map_err(|error| error.in_field("count"))
+    };
+    let list_price = price_of_all(terms)?;
+    let (paid, percent_off) = match order.paid {
+        Some(paid) => {
+            (product.vendor().currency.payable(paid).map_err(|e| e.in_field("paid"))?, None)
+        }
+        None => (
+            price_of_all(discounts.on_pack(product, meter, bought, terms)?)?,
+            discounts.at(DiscountOn::Packs, meter, bought, zone),
+        ),
+    };
+    let unit = product.meters()[meter].unit;
+    let reading = order.reading.as_ref().map(|(at, left)| Ok((*at, left.counted(unit)?)));
+    let reading = reading.transpose().map_err(|error: Error| error.in_field("left"))?;
     let count =
         if order.count == 1 { String::new() } else { format!("{} × ", grouped(order.count)) };
     let label = format!("{count}{} bought {}", terms.id, zone.show(bought));
@@ -148,15 +180,19 @@ pub(crate) fn of_order(product: &Product, order: &Order) -> Result<Holding> {
         pack: Some(terms.id),
         size,
         refunded: order.refunded,
-        reading: order.reading,
-        paid: paid.map_err(|error| error.in_field("paid"))?.normalize(),
+        reading,
+        paid: paid.normalize(),
+        percent_off,
         list_price,
-        ..Holding::free(PackKind::Bought, meter, terms.units, bought, expiry, label)
+        ..Holding::free(PackKind::Bought, meter, terms.units, bought..expiry, label)
     };
-    if let Some((at, left)) = order.reading {
+    if let Some((at, left)) = reading {
         if left > size {
-            let cause =
-                format!("expected at most the order's {} units, found {left}", grouped(size));
+            let cause = format!(
+                "expected at most the order's {}, found {}",
+                unit.show(size),
+                unit.show(left)
+            );
             return Err(Error::invalid(cause).in_field("left"));
         }
         if !holding.in_force(at) {
@@ -176,20 +212,20 @@ fn of_gift(product: &Product, gift: &Gift) -> Result<Holding> {
         GiftContent::Pack(ref pack) => {
             let (meter, terms) = pack_terms(product, pack, api, given)?;
             let (expiry, label) = (zone.add_months(given, terms.months), format!("{pack} {label}"));
-            let holding = Holding::free(PackKind::Gift, meter, terms.units, given, expiry, label);
+            let holding = Holding::free(PackKind::Gift, meter, terms.units, given..expiry, label);
             Ok(Holding { pack: Some(terms.id), ..holding })
-        }
-        GiftContent::Units { units: 0, .. } => {
-            Err(Error::invalid("expected 1 or more units, found 0").in_field("units"))
         }
         GiftContent::Units { until, .. } if until <= given || until.billable().is_err() => {
             let cause =
                 format!("expected a time after the gift's start, found {}", zone.show(until));
             Err(Error::invalid(cause).in_field("until"))
         }
-        GiftContent::Units { units, until } => {
-            let meter = quota_of(product, api, |_| true)?;
-            Ok(Holding::free(PackKind::Gift, meter, units, given, until, label))
+        GiftContent::Units { ref units, until } => {
+            let meter = quota_of(product, api, |meter| !product.meters()[meter].unlisted)?;
+            match units.counted(product.meters()[meter].unit).map_err(|e| e.in_field("units"))? {
+                0 => Err(Error::invalid("expected 1 or more units, found 0").in_field("units")),
+                units => Ok(Holding::free(PackKind::Gift, meter, units, given..until, label)),
+            }
         }
     }
 }
@@ -212,20 +248,24 @@ fn pack_terms(
     Ok((meter, terms[meter].packs[find_pack(&terms[meter].packs, pack)?]))
 }
 
-/// The one meter with a quota that `api` feeds and that `fits`.
+/// The one meter with a quota that `fits`, and that the account means by `api`.
 fn quota_of(product: &Product, api: Option<&str>, fits: impl Fn(usize) -> bool) -> Result<usize> {
-    let api = api.map(|api| Name::find(product.apis(), "API", api).map(|at| product.apis()[at].id));
-    let api = api.transpose().map_err(|error| error.in_field("api"))?;
     let meters = product.meters();
-    let quotas = || (0..meters.len()).filter(|&at| meters[at].has_quota() && fits(at));
-    let serves = |at: &usize| api.is_none_or(|api| meters[*at].counters.iter().any(|c| c.0 == api));
-    if let [meter] = quotas().filter(serves).collect::<Vec<_>>()[..] {
-        return Ok(meter);
-    }
-    let apis: Vec<_> = quotas().flat_map(|at| &meters[at].counters).map(|c| c.0).collect();
-    let found = api.map_or_else(|| "none".to_owned(), |api| format!("`{api}`"));
-    let cause =
-        format!("expected the API whose quota it adds to ({}), found {found}", apis.join(", "));
+    let fits = |at: usize| meters[at].has_quota() && fits(at);
+    let all = || (0..meters.len()).filter(|&at| fits(at)).collect::<Vec<_>>();
+    let named = api.map_or_else(|| Ok(all()), |api| product.meters_named(api, fits));
+    let ids =
+        |found: &[usize]| found.iter().map(|&at| meters[at].id).collect::<Vec<_>>().join(", ");
+    let cause = match (&named.map_err(|error| error.in_field("api"))?[..], api) {
+        (&[meter], _) => return Ok(meter),
+        (several @ [_, _, ..], Some(api)) => {
+            format!("`{api}` feeds several meters with a quota; name one of them: {}", ids(several))
+        }
+        _ => {
+            let found = api.map_or_else(|| "none".to_owned(), |api| format!("`{api}`"));
+            format!("expected the API whose quota it adds to ({}), found {found}", ids(&all()))
+        }
+    };
     Err(Error::invalid(cause).in_field("api"))
 }
 
@@ -253,52 +293,4 @@ pub(crate) fn purchases(holdings: &[Holding], meter: usize, pack: &str) -> u64 {
     let same =
         holdings.iter().filter(|h| h.is_bought() && h.meter == meter && h.pack == Some(pack));
     same.fold(0, |count, holding| count.saturating_add(holding.count()))
-}
-
-/// Every instant at which the way a call is billed or reported can change.
-pub(crate) fn cuts(product: &Product, account: &Account, holdings: &[Holding]) -> Vec<Time> {
-    let mut cuts: Vec<Time> = account.top_ups.iter().map(|(at, _)| *at).collect();
-    for list in &product.0.lists {
-        cuts.extend(list.from);
-        let grants = list.terms.iter().flat_map(|terms| &terms.grants);
-        let windows = grants.filter_map(|grant| grant.window(account.opened, product.zone()));
-        cuts.extend(windows.flat_map(|(start, end)| [start, end]));
-    }
-    for holding in holdings {
-        cuts.extend([holding.start, holding.end()]);
-        cuts.extend(holding.reading.map(|(at, _)| at));
-        cuts.extend(holding.expiring_at(product));
-    }
-    cuts
-}
-
-/// A meter's one-time grants, and its monthly ones for the months in which it was used.
-pub(crate) fn grants(
-    product: &Product,
-    opened: Option<Time>,
-    meter: usize,
-    months: &BTreeSet<Month>,
-) -> Vec<Holding> {
-    let zone = product.zone();
-    let windows_at = |at: Time| {
-        let grants = product.terms(product.list_at(at), meter).grants.iter();
-        grants.filter_map(move |grant| Some((grant, grant.window(opened, zone)?)))
-    };
-    let mut holdings = Vec::new();
-    for (grant, (start, end)) in opened.into_iter().flat_map(windows_at).filter(|g| !g.0.monthly) {
-        let label = "one-time free quota".to_owned();
-        holdings.push(Holding::free(PackKind::Grant, meter, grant.units, start, end, label));
-    }
-    for &month in months {
-        let (first, next) = (zone.start_of(month), zone.end_of(month));
-        for (grant, (start, end)) in windows_at(opened.map_or(first, |opened| first.max(opened))) {
-            let (start, end) = (start.max(first), end.min(next));
-            if grant.monthly && start < end {
-                let label = format!("free quota of {month}");
-                let holding = Holding::free(PackKind::Grant, meter, grant.units, start, end, label);
-                holdings.push(Holding { outlasts_month: false, ..holding });
-            }
-        }
-    }
-    holdings
 }

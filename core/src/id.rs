@@ -27,8 +27,8 @@ pub struct Name {
 }
 
 impl Name {
-    pub(crate) fn all<T: Id>() -> Vec<Self> {
-        T::ALL.iter().map(|variant| Self { id: variant.id(), aliases: variant.aliases() }).collect()
+    pub(crate) fn of(variant: impl Id) -> Self {
+        Self { id: variant.id(), aliases: variant.aliases() }
     }
 
     /// The id, then the aliases.

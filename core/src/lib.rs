@@ -22,6 +22,8 @@ mod unit;
 
 // Floor 3: an account and its usage.
 mod account;
+mod allowance;
+mod discount;
 mod holding;
 mod tally;
 
@@ -42,12 +44,13 @@ pub use account::{Account, Gift, Order};
 pub use counter::{
     Count, Overlap, PeakReading, PerCall, Quantity, Row, StartedBlocks, StartedSeconds, UnitCounter,
 };
+pub use discount::{Discount, DiscountOn};
 pub use engine::{
     bill::bill,
     results::{
         Alert, AlertKind, Alternative, Balance, Bill, FORMAT_VERSION, HourlyLine, Invoice, Line,
-        LineKind, Note, NoteKind, PackState, PackStatus, RefundAnswer, ServiceChange, ServiceState,
-        Statement,
+        LineKind, Note, NoteKind, PackState, PackStatus, PriceSource, RefundAnswer, ServiceChange,
+        ServiceState, Statement,
     },
     view::View,
 };
@@ -61,17 +64,20 @@ pub use id::{Id, Name};
 pub use money::{Currency, Price};
 pub use plan::{Plan, PlanOptions, Purchase, WhatIf, plan};
 pub use pricing::{
-    flat::{Flat, PrepaidOnly},
+    flat::{Flat, PrepaidOnly, Unpriced},
     model::{Charge, Period, PricingModel},
     tiers::{TierTable, Tiers},
 };
 pub use product::{
+    band::{Band, Holidays, Weekday},
     builder::ProductBuilder,
     definition::Product,
     grant::Grant,
     meter::Meter,
+    notice::{Notice, NoticeKind},
     policy::{Alerts, Arrears, DrawOrder, Refunds, Settlement, Topic},
     price_list::PriceList,
+    table::{Column, Table},
     vendor::Vendor,
 };
 pub use reconcile::{
@@ -83,7 +89,7 @@ pub use registry::registered;
 pub use rust_decimal::Decimal;
 pub use settings::{Setting, TierBasis};
 pub use sheet::{Sheet, SheetList, SheetMeter, SheetPack, SheetTerms};
-pub use tally::Tally;
+pub use tally::{Tally, groups::Group};
 pub use time::{Month, Time, Zone};
 pub use unit::Unit;
 
@@ -92,11 +98,11 @@ pub mod prelude {
     pub use chrono::{DateTime, FixedOffset};
 
     pub use crate::{
-        Account, Alert, AlertKind, Alternative, Balance, Bill, Call, Decimal, Entry, Error,
-        ErrorKind, Gift, HourlyLine, Id, Invoice, Line, LineKind, Month, Note, NoteKind, Order,
-        PackKind, PackState, PackStatus, Plan, PlanOptions, Product, Purchase, RefundAnswer,
-        Result, ServiceChange, ServiceState, Setting, Statement, Tally, TierBasis, Time, View,
-        WhatIf, Zone, bill, plan,
+        Account, Alert, AlertKind, Alternative, Balance, Bill, Call, Decimal, Discount, DiscountOn,
+        Entry, Error, ErrorKind, Gift, HourlyLine, Id, Invoice, Line, LineKind, Month, Note,
+        NoteKind, Order, PackKind, PackState, PackStatus, Plan, PlanOptions, PriceSource, Product,
+        Purchase, RefundAnswer, Result, ServiceChange, ServiceState, Setting, Statement, Tally,
+        TierBasis, Time, Unit, View, WhatIf, Zone, bill, plan,
     };
 }
 

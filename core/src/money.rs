@@ -81,6 +81,35 @@ impl Price {
     pub(crate) fn of(self, units: u64) -> Result<Exact> {
         Exact::from(self.amount).scaled(units, self.per)
     }
+
+    /// [`of`](Self::of) in steps of 10^-`decimals`. It skips reducing the fraction where it can,
+    /// since a running bill asks for every call.
+    #[inline]
+    pub(crate) fn steps(self, units: u64, decimals: u32) -> Result<i128> {
+        let quick = || {
+            let (up, down) = (
+                decimals.saturating_sub(self.amount.scale()),
+                self.amount.scale().saturating_sub(decimals),
+            );
+            let numerator = self
+                .amount
+                .mantissa()
+                .unsigned_abs()
+                .checked_mul(units.into())?
+                .checked_mul(10_u128.pow(up) * 2)?;
+            let denominator = u128::from(self.per).checked_mul(10_u128.pow(down))?;
+            i128::try_from((numerator / denominator).div_ceil(2)).ok()
+        };
+        quick().map_or_else(|| self.of(units)?.steps(decimals), Ok)
+    }
+
+    /// `percent` of this price.
+    pub(crate) fn percent(self, percent: Decimal) -> Result<Self> {
+        let mantissa = self.amount.mantissa().checked_mul(percent.mantissa()).or_overflow()?;
+        let amount =
+            Decimal::try_from_i128_with_scale(mantissa, self.amount.scale() + percent.scale() + 2);
+        Ok(Self { amount: amount.ok().or_overflow()?, ..self })
+    }
 }
 
 /// Reads a figure of a declaration exactly as written.
@@ -88,6 +117,11 @@ pub(crate) fn figure(text: &str) -> Result<Decimal> {
     Decimal::from_str_exact(text).ok().filter(|figure| *figure >= Decimal::ZERO).ok_or_else(|| {
         Error::declaration(format!("expected a figure like \"0.30\", found {text:?}"))
     })
+}
+
+/// The amount that is `steps` of 10^-`decimals`.
+pub(crate) fn from_steps(steps: i128, decimals: u32) -> Result<Decimal> {
+    Decimal::try_from_i128_with_scale(steps, decimals).ok().or_overflow()
 }
 
 /// An exact amount: a fraction in lowest terms, with a positive denominator.
@@ -147,7 +181,7 @@ impl Exact {
 
     /// Rounded half away from zero, with exactly `decimals` decimals.
     pub fn round(self, decimals: u32) -> Result<Decimal> {
-        Decimal::try_from_i128_with_scale(self.steps(decimals)?, decimals).ok().or_overflow()
+        from_steps(self.steps(decimals)?, decimals)
     }
 
     /// As a line shows it: at most 8 decimals, and no trailing zeros.
@@ -197,6 +231,18 @@ mod tests {
     fn thirds_add_up_to_an_exact_half() {
         let third = exact("0.005").scaled(1, 3).unwrap();
         assert_eq!(Exact::sum([third; 3]).unwrap(), exact("0.005"));
+    }
+
+    #[test]
+    fn a_price_in_steps_rounds_as_the_fraction_does() {
+        for (amount, per) in [("0.005", 1), ("0.80", 1 << 30), ("0.000000015", 3), ("7", 6)] {
+            let price = Price::new(amount.parse().unwrap(), per).unwrap();
+            for (units, decimals) in
+                [0, 1, 3, 999, u64::MAX].into_iter().flat_map(|n| [(n, 2), (n, 8)])
+            {
+                assert_eq!(price.steps(units, decimals), price.of(units).unwrap().steps(decimals));
+            }
+        }
     }
 
     #[test]

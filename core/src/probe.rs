@@ -5,7 +5,7 @@ use crate::{
     engine::period::PeriodUse,
     error::{Error, Result},
     id::Id,
-    product::definition::Product,
+    product::{definition::Product, terms::Tariff},
     settings::TierBasis,
     tally::Tally,
 };
@@ -17,9 +17,11 @@ impl Product {
         let tally = Tally::new(self, Account::new())?;
         for list in 0..self.0.lists.len() {
             for (meter, declared) in self.meters().iter().enumerate() {
-                for part in 0..declared.parts() {
+                let bands = (0..self.terms(list, meter).bands.len()).map(|band| (0, Some(band)));
+                for (part, band) in (0..declared.parts()).map(|part| (part, None)).chain(bands) {
                     let period = PeriodUse { meter, part, ..PeriodUse::default() };
-                    probe(&tally, list, &period).map_err(|error| error.in_field(declared.id))?;
+                    probe(&tally, Tariff { list, band }, &period)
+                        .map_err(|error| error.in_field(declared.id))?;
                 }
             }
         }
@@ -27,8 +29,8 @@ impl Product {
     }
 }
 
-fn probe(tally: &Tally, list: usize, period: &PeriodUse) -> Result<()> {
-    let model = &tally.product.terms(list, period.meter).models[period.part];
+fn probe(tally: &Tally, tariff: Tariff, period: &PeriodUse) -> Result<()> {
+    let model = period.model(tally, tariff);
     let bounds = model.bounds();
     if !bounds.is_sorted_by(|a, b| a < b) {
         return Err(Error::declaration("the model's bounds do not rise"));
@@ -41,7 +43,7 @@ fn probe(tally: &Tally, list: usize, period: &PeriodUse) -> Result<()> {
     counts.dedup();
     let cost = |units| {
         let mut period = period.clone();
-        period.add_postpaid(list, units);
+        period.add_postpaid(tariff, units);
         period.cost(tally, TierBasis::ALL[0])
     };
     let has_bound = |fewer, more| bounds.iter().any(|bound| (fewer..more).contains(bound));

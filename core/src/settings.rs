@@ -9,6 +9,12 @@ use crate::{
 };
 
 pub(crate) const NEGOTIATED_PRICE: &str = "negotiated_price";
+pub(crate) const POSTPAID: &str = "postpaid";
+
+crate::ids! {
+    /// The values of the setting `postpaid`.
+    pub(crate) enum Switch { On = "true" | "on", Off = "false" | "off" }
+}
 
 json_ids! {
     /// Which count picks a volume tier.
@@ -53,6 +59,12 @@ impl Setting {
     pub fn negotiated_price(price: Decimal) -> Self {
         Self::new(NEGOTIATED_PRICE, price)
     }
+
+    /// Whether postpaid use (后付费) is switched on, for a product that has the switch. When it is
+    /// off, use beyond the quota is rejected.
+    pub fn postpaid(on: bool) -> Self {
+        Self::new(POSTPAID, if on { Switch::On } else { Switch::Off })
+    }
 }
 
 impl From<TierBasis> for Setting {
@@ -63,7 +75,11 @@ impl From<TierBasis> for Setting {
 
 /// An account's settings once checked against the product, with the defaults.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Settings(Vec<Setting>);
+pub(crate) struct Settings {
+    values: Vec<Setting>,
+    pub tier_basis: TierBasis,
+    pub postpaid_is_off: bool,
+}
 
 impl Settings {
     pub fn check(known: &[Field], given: &[Setting]) -> Result<Self> {
@@ -77,17 +93,20 @@ impl Settings {
         for field in known {
             settings.push(Setting { name: field.name.id, value: field.default_value()? });
         }
-        Ok(Self(settings))
+        let mut checked = Self { values: settings, ..Self::default() };
+        // A product may have a setting of its own under either name.
+        let choice = |name| {
+            let field = known.iter().find(|field| field.name.id == name)?;
+            let Value::Choice(index) = checked.get(name) else { return None };
+            Some(field.choices[index].id)
+        };
+        let tier_basis = choice(TierBasis::SETTING).and_then(|id| id.parse().ok());
+        checked.postpaid_is_off = choice(POSTPAID) == Some(Switch::Off.id());
+        checked.tier_basis = tier_basis.unwrap_or_default();
+        Ok(checked)
     }
 
     pub fn get(&self, name: &str) -> Value<'static> {
-        self.0.iter().find(|setting| setting.name == name).map_or(Value::Absent, |s| s.value)
-    }
-
-    pub fn tier_basis(&self) -> TierBasis {
-        match self.get(TierBasis::SETTING) {
-            Value::Choice(index) => TierBasis::ALL[index],
-            _ => TierBasis::default(),
-        }
+        self.values.iter().find(|setting| setting.name == name).map_or(Value::Absent, |s| s.value)
     }
 }

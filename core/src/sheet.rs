@@ -16,12 +16,15 @@ use crate::{
     money::Price,
     product::{
         definition::Product,
+        grant::Grant,
         meter::Meter,
+        notice::Notice,
         policy::{DrawOrder, Settlement},
+        terms::Tariff,
     },
-    settings::TierBasis,
     show::{as_text, grouped},
     tally::Tally,
+    unit::Unit,
 };
 
 /// What a product costs and which policies it has.
@@ -37,6 +40,10 @@ pub struct Sheet {
     pub vendor: &'static str,
     /// The ISO 4217 code.
     pub currency: &'static str,
+    /// When its prices were last checked against the vendor's, if that is known.
+    pub checked: Option<&'static str>,
+    /// What the vendor has said about no longer selling it.
+    pub notices: Vec<Notice>,
     /// Its APIs.
     pub apis: Vec<Name>,
     /// Its meters.
@@ -83,6 +90,15 @@ pub struct SheetList {
     pub date: Option<&'static str>,
     /// The title of the vendor's page.
     pub source: &'static str,
+    /// The user's price file that it came from; `None` if it is built in.
+    pub file: Option<&'static str>,
+    /// The fee for each month, if there is one.
+    #[serde(serialize_with = "as_text")]
+    pub monthly_fee: Option<Decimal>,
+    /// Each free quota that several meters draw on together, in words.
+    pub shared_grants: Vec<String>,
+    /// Each band's name and its hours, in words.
+    pub bands: Vec<(&'static str, String)>,
     /// Its terms. Meters with equal terms share an entry.
     pub terms: Vec<SheetTerms>,
 }
@@ -140,6 +156,8 @@ impl Product {
             title: self.full_title(),
             vendor: self.vendor().id,
             currency: self.vendor().currency.code(),
+            checked: self.checked(),
+            notices: self.notices().to_vec(),
             apis: self.apis().to_vec(),
             meters: self.meters().iter().map(meter).collect(),
             price_lists: lists.collect::<Result<_>>()?,
@@ -163,6 +181,8 @@ fn meter(meter: &Meter) -> SheetMeter {
         (meter.unit.size > 1)
             .then(|| format!("1 {} is {} counted", meter.unit.one, grouped(meter.unit.size))),
         meter.split.as_ref().map(|column| format!("priced by `{}`", column.name.id)),
+        meter.quota_in.map(|part| format!("grants and packs cover {part} only")),
+        meter.settlement.map(|settlement| format!("settled {}", settlement.describe())),
         meter.limit.as_ref().map(|(setting, default)| {
             format!("at most `{}`; without it, noted above {default}", setting.name.id)
         }),
@@ -185,7 +205,7 @@ fn meter(meter: &Meter) -> SheetMeter {
 
 fn price_list(tally: &Tally, list: usize) -> Result<SheetList> {
     let product = &tally.product;
-    let mut all: Vec<SheetTerms> = Vec::new();
+    let mut all: Vec<(SheetTerms, Vec<&'static str>)> = Vec::new();
     for (index, meter) in product.meters().iter().enumerate() {
         // Parts are grouped as they were declared, so that one changed price moves no other line.
         let models = &product.terms(list, index).models;
@@ -195,17 +215,39 @@ fn price_list(tally: &Tally, list: usize) -> Result<SheetList> {
         for part in (0..models.len()).filter(|&part| same_as(part).next() == Some(part)) {
             let parts = same_as(part).filter_map(|part| meter.part_name(part)).collect();
             let terms = SheetTerms { parts, ..terms(tally, list, index, part)? };
-            match all
-                .iter_mut()
-                .find(|known| SheetTerms { meters: Vec::new(), ..(*known).clone() } == terms)
-            {
-                Some(known) => known.meters.push(meter.id),
-                None => all.push(SheetTerms { meters: vec![meter.id], ..terms }),
+            match all.iter_mut().find(|known| known.0 == terms) {
+                Some(known) => known.1.push(meter.id),
+                None => all.push((terms, vec![meter.id])),
             }
         }
     }
-    let prices = &product.0.lists[list];
-    Ok(SheetList { date: prices.date, source: prices.source, terms: all })
+    let (prices, mut bands) = (&product.0.lists[list], Vec::new());
+    for (schedule, _) in prices.terms.iter().flat_map(|terms| &terms.bands) {
+        let band = (schedule.band.name, schedule.band.describe());
+        bands.extend((!bands.contains(&band)).then_some(band));
+    }
+    let shared = |(meters, grant): &(Vec<usize>, Grant)| {
+        let ids: Vec<_> = meters.iter().map(|&meter| product.meters()[meter].id).collect();
+        format!(
+            "{}; one quota for {} together",
+            describe(grant, &product.meters()[meters[0]].unit),
+            ids.join(" and ")
+        )
+    };
+    Ok(SheetList {
+        date: prices.origin.date,
+        source: prices.origin.source,
+        file: prices.origin.file,
+        monthly_fee: prices.monthly_fee.map(|fee| fee.0),
+        shared_grants: prices.shared_grants.iter().map(shared).collect(),
+        bands,
+        terms: all.into_iter().map(|(terms, meters)| SheetTerms { meters, ..terms }).collect(),
+    })
+}
+
+fn describe(grant: &Grant, unit: &Unit) -> String {
+    let condition = grant.condition.map(|(name, choice)| format!(", with `{name} = \"{choice}\"`"));
+    grant.describe(unit) + &condition.unwrap_or_default()
 }
 
 fn terms(tally: &Tally, list: usize, meter: usize, part: usize) -> Result<SheetTerms> {
@@ -213,13 +255,22 @@ fn terms(tally: &Tally, list: usize, meter: usize, part: usize) -> Result<SheetT
     let (terms, unit) = (product.terms(list, meter), product.meters()[meter].unit);
     let bounds = terms.models[part].bounds();
     let cost = |units: u64| {
-        let period =
-            PeriodUse { meter, part, postpaid: vec![(list, units)], ..PeriodUse::default() };
-        let cost = period.cost(tally, TierBasis::default())?;
+        let period = PeriodUse {
+            meter,
+            part,
+            postpaid: vec![(Tariff::plain(list), units)],
+            ..PeriodUse::default()
+        };
+        let cost = period.cost(tally, tally.settings.tier_basis)?;
         let cost = cost.map(|cost| cost.round(product.decimals())).transpose()?;
         Ok((unit.show(units), cost.map_or("unpriced".into(), grouped)))
     };
-    let packs = terms.packs.iter().map(|pack| {
+    let has_quota = product.meters()[meter].quota_part() == Some(part);
+    let banded = terms.bands.iter().flat_map(|(schedule, model)| {
+        let rows = model.table(&unit).into_iter();
+        rows.map(|(condition, price)| (format!("{}, {condition}", schedule.band.name), price))
+    });
+    let packs = terms.packs.iter().filter(|_| has_quota).map(|pack| {
         let unit_price = Price::new(pack.price, pack.units)?.of(unit.size)?.shown()?;
         let (id, units, size) = (pack.id, pack.units, unit.show(pack.units));
         Ok(SheetPack {
@@ -236,9 +287,14 @@ fn terms(tally: &Tally, list: usize, meter: usize, part: usize) -> Result<SheetT
     Ok(SheetTerms {
         meters: Vec::new(),
         parts: Vec::new(),
-        grants: terms.grants.iter().map(|grant| grant.describe(&unit)).collect(),
+        grants: terms
+            .grants
+            .iter()
+            .filter(|_| has_quota)
+            .map(|grant| describe(grant, &unit))
+            .collect(),
         packs: packs.collect::<Result<_>>()?,
-        postpaid: terms.models[part].table(&unit),
+        postpaid: terms.models[part].table(&unit).into_iter().chain(banded).collect(),
         costs: sides.filter(|units| *units > 0).map(cost).collect::<Result<_>>()?,
         bounds,
     })
@@ -252,6 +308,7 @@ fn policies(product: &Product) -> Vec<(&'static str, String)> {
         DrawOrder::SoonestExpiry => "free units, then packs by soonest expiry".into(),
     });
     let rounded = if policies.round_each_line { "each line" } else { "each month once" };
+    let free: Vec<_> = product.0.declared.free_apis.iter().map(|api| api.id).collect();
     let sells_packs = draw_order.is_some();
     let is_prepaid = policies.settlement == Some(Settlement::Prepaid);
     let rules = [
@@ -265,6 +322,7 @@ fn policies(product: &Product) -> Vec<(&'static str, String)> {
             )),
         ),
         ("default API", product.default_api().map(str::to_owned)),
+        ("free APIs", (!free.is_empty()).then(|| free.join(", "))),
         ("failed calls", or_unknown(policies.failed_calls.map(FailedCalls::describe))),
         ("draw order", draw_order),
         (

@@ -5,6 +5,7 @@
 
 use std::{
     fmt,
+    ops::Range,
     str::FromStr,
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
@@ -17,6 +18,7 @@ use chrono::{
 use crate::error::{Error, Result};
 
 pub(crate) const SECOND: i64 = 1_000;
+pub(crate) const MINUTE: i64 = 60 * SECOND;
 pub(crate) const HOUR: i64 = 3_600 * SECOND;
 pub(crate) const DAY: i64 = 24 * HOUR;
 const YEARS: std::ops::RangeInclusive<i32> = 1970..=2999;
@@ -194,6 +196,19 @@ impl Zone {
 
     pub(crate) fn end_of(self, month: Month) -> Time {
         self.start_of(month.next())
+    }
+
+    /// The month of `time`, from its first instant up to the next one's.
+    pub(crate) fn month_around(self, time: Time) -> Range<Time> {
+        let month = self.month_of(time);
+        self.start_of(month)..self.end_of(month)
+    }
+
+    /// Milliseconds since the start of the week's Monday.
+    #[inline]
+    pub(crate) fn in_week(self, time: Time) -> i64 {
+        // 1970 began on a Thursday.
+        (time.0 + self.millis() + 3 * DAY).rem_euclid(7 * DAY)
     }
 
     fn millis(self) -> i64 {

@@ -1,6 +1,6 @@
 //! Checks each example's stated figures against its bill.
 
-use ratebook_core::{Bill, Decimal, Example, Figure, Line, LineKind, Product};
+use ratebook_core::{Bill, Decimal, Example, Figure, Line, Product};
 use rust_decimal::RoundingStrategy;
 
 use crate::Faults;
@@ -61,5 +61,5 @@ fn agrees(stated: &str, found: Decimal, coarsest: Option<u32>) -> bool {
 /// The lines that say where units went.
 pub(crate) fn usage_lines(bill: &Bill) -> impl Iterator<Item = &Line> {
     let lines = bill.statements.iter().flat_map(|statement| &statement.lines);
-    lines.filter(|line| !matches!(line.kind, LineKind::Purchase | LineKind::Refund))
+    lines.filter(|line| line.kind.is_usage())
 }

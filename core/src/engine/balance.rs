@@ -133,6 +133,7 @@ impl Timeline {
 }
 
 fn with_stopped_calls(tally: &Tally, states: &[(Time, ServiceState)]) -> Vec<ServiceChange> {
+    let is_call = |count: &(usize, u64)| tally.product.meter_of_slot(count.0).is_none();
     let change = |(index, &(at, state)): (usize, &(Time, ServiceState))| {
         let until = states.get(index + 1).map_or(Time(i64::MAX), |next| next.0);
         let stopped = matches!(state, ServiceState::Suspended | ServiceState::Closed);
@@ -142,7 +143,9 @@ fn with_stopped_calls(tally: &Tally, states: &[(Time, ServiceState)]) -> Vec<Ser
             product: tally.product.id(),
             state,
             at: tally.product.zone().local(at),
-            calls_while_stopped: inside.map(|stretch| stretch.calls).sum(),
+            calls_while_stopped: inside
+                .map(|stretch| stretch.counts().filter(is_call).map(|count| count.1).sum::<u64>())
+                .sum(),
         }
     };
     states.iter().enumerate().map(change).collect()
@@ -166,7 +169,8 @@ fn notes(books: &Books<'_>, changes: &[ServiceChange]) -> Vec<Note> {
     if drafts.any(|draft| draft.amount.is_none()) {
         texts.push("The balance leaves out unpriced usage, so it is too high.".into());
     }
-    if product.policies().settlement.is_none() && !books.months.is_empty() {
+    let mut drafts = books.months.values().flat_map(|month| &month.drafts);
+    if drafts.any(|draft| product.settlement(draft.meter).is_none()) {
         texts.push("The balance leaves this product out: its settlement time is not known.".into());
     }
     texts.into_iter().map(|text| Note::new(NoteKind::Warning, text).about(product.id())).collect()

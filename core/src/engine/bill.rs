@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::{
     alerts, balance,
     books::Books,
-    notes,
+    doubts, notes,
     results::{Alert, Bill, FORMAT_VERSION, Invoice, NoteKind},
-    statement,
+    sources, statement,
     view::{Shown, View},
 };
 use crate::{
@@ -75,9 +75,25 @@ impl Books<'_> {
 /// Amounts in two currencies are never added: such tallies are an error.
 pub fn bill(tallies: &[Tally], view: View) -> Result<Bill> {
     let currency = common_currency(tallies)?;
+    let (books, shown) = open_books(tallies, view)?;
+    of_books(&books, shown, currency, view.by_hour)
+}
+
+/// Each product's books in the order of their ids, and the months to show.
+pub(crate) fn open_books(tallies: &[Tally], view: View) -> Result<(Vec<Books<'_>>, Option<Shown>)> {
     let mut books = tallies.iter().map(Books::of).collect::<Result<Vec<_>>>()?;
     books.sort_by_key(|books| books.tally().product.id());
     let shown = months_shown(&books, view)?;
+    books.iter_mut().try_for_each(|books| books.add_fees(shown.map(|shown| shown.to)))?;
+    Ok((books, shown))
+}
+
+pub(crate) fn of_books(
+    books: &[Books<'_>],
+    shown: Option<Shown>,
+    currency: Currency,
+    by_hour: bool,
+) -> Result<Bill> {
     let mut bill = Bill {
         format_version: FORMAT_VERSION,
         currency: currency.code(),
@@ -92,14 +108,18 @@ pub fn bill(tallies: &[Tally], view: View) -> Result<Bill> {
         service: Vec::new(),
         balances: Vec::new(),
         invoices: Vec::new(),
+        price_lists: Vec::new(),
     };
-    balance::follow(&books, &mut bill)?;
+    balance::follow(books, &mut bill)?;
     for (books, shown) in books.iter().flat_map(|books| Some((books, shown?))) {
         let id = books.tally().product.id();
-        books.add_to(&mut bill, shown, view.by_hour).map_err(|error| error.in_product(id))?;
+        books.add_to(&mut bill, shown, by_hour).map_err(|error| error.in_product(id))?;
         bill.notes.extend(notes::of_product(books, shown, &bill));
+        bill.notes.extend(doubts::of_product(books, shown).map_err(|error| error.in_product(id))?);
+        bill.notes.extend(sources::notes(books.tally(), shown));
+        bill.price_lists.extend(sources::used(books, shown));
     }
-    bill.notes.extend(notes::of_bill(&bill, tallies));
+    bill.notes.extend(notes::of_bill(&bill, books));
     bill.notes.sort_by_key(|note| NoteKind::ALL.iter().position(|kind| *kind == note.kind));
     bill.statements.sort_by_key(|statement| statement.month);
     bill.alerts.sort_by_key(|alert| alert.at);

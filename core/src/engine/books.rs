@@ -1,6 +1,6 @@
 //! One product's whole history, drawn and priced.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 
@@ -15,6 +15,7 @@ use super::{
 use crate::{
     error::{Error, OrOverflow, Result},
     money::Exact,
+    product::terms::Tariff,
     settings::TierBasis,
     tally::Tally,
     time::{Month, Time},
@@ -35,9 +36,47 @@ impl<'a> Books<'a> {
                 .zip(&refunds)
                 .map(|(at, refund)| Amortization::of(&ledger, at, refund.as_ref()));
             let worth = worth.collect::<Result<Vec<_>>>()?;
-            Ok(Self { months: lines::by_month(&ledger, &refunds, &worth)?, ledger, worth })
+            let mut books =
+                Self { months: lines::by_month(&ledger, &refunds, &worth)?, ledger, worth };
+            books.add_fees(books.active_months().max())?;
+            Ok(books)
         };
         keep().map_err(|error: Error| error.in_product(tally.product.id()))
+    }
+
+    /// Adds the monthly fees that are due through `last` and not yet in.
+    pub fn add_fees(&mut self, last: Option<Month>) -> Result<()> {
+        let (tally, zone) = (self.tally(), self.tally().product.zone());
+        if !self.has_fee() {
+            return Ok(());
+        }
+        let due: BTreeSet<Month> = match tally.account.opened.zip(last) {
+            Some((opened, last)) => zone.month_of(opened).through(last).collect(),
+            None => {
+                let used =
+                    tally.stretches.in_order().filter(|stretch| stretch.counts().next().is_some());
+                used.map(|stretch| zone.month_of(stretch.first)).collect()
+            }
+        };
+        for month in due {
+            let Some(fee) = lines::fee(tally, month)? else { continue };
+            let drafts = &mut self.months.entry(month).or_default().drafts;
+            drafts.extend(drafts.iter().all(|draft| draft.meter.is_some()).then_some(fee));
+        }
+        Ok(())
+    }
+
+    fn has_fee(&self) -> bool {
+        self.tally().product.0.lists.iter().any(|list| list.monthly_fee.is_some())
+    }
+
+    /// The rounded total of some months.
+    pub fn total(&self, wanted: impl Fn(Month) -> bool) -> Result<Decimal> {
+        let (months, decimals) = (self.months.iter(), self.tally().product.decimals());
+        let totals = months
+            .filter(|month| wanted(*month.0))
+            .map(|month| month.1.sum(|_| true)?.round(decimals));
+        Exact::sum(totals.collect::<Result<Vec<_>>>()?)?.round(decimals)
     }
 
     pub fn tally(&self) -> &'a Tally {
@@ -54,20 +93,28 @@ impl<'a> Books<'a> {
         let rows = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
         let held =
             tally.holdings.iter().flat_map(|h| [h.start, h.reading.map_or(h.start, |r| r.0)]);
-        rows.chain(held).map(move |at| zone.month_of(at)).chain(self.months.keys().copied())
+        let opened = tally.account.opened.filter(|_| self.has_fee());
+        rows.chain(held)
+            .chain(opened)
+            .map(move |at| zone.month_of(at))
+            .chain(self.months.keys().copied())
     }
 
     /// What a meter's month would cost with `units` postpaid and its free and pack use as it is.
-    /// `None` if that would be unpriced or rejected, or if the meter is split or priced daily.
+    /// `None` if that would be unpriced or rejected, or if the meter is split, or priced by day or hour.
     pub fn postpaid_cost(&self, meter: usize, month: Month, units: u64) -> Result<Option<Decimal>> {
         let (tally, product) = (self.tally(), &self.tally().product);
         let mut periods = self.months.get(&month).into_iter().flat_map(|month| &month.periods);
-        let known = periods.find(|period| period.meter == meter).cloned().unwrap_or_default();
-        let mut period = PeriodUse { meter, postpaid: Vec::new(), ..known };
+        let start = product.zone().start_of(month);
+        let known = periods.find(|period| period.meter == meter).cloned();
+        let mut period = known.unwrap_or_else(|| PeriodUse::new(tally, meter, 0, start));
+        period.postpaid.clear();
         units.checked_add(period.tier_count(TierBasis::Total)).or_overflow()?;
-        period.add_postpaid(product.list_at(product.zone().start_of(month)), units);
-        let is_whole = product.meters()[meter].split.is_none() && !product.meters()[meter].daily;
-        let cost = period.cost(tally, tally.settings.tier_basis())?.filter(|_| is_whole);
+        period.add_postpaid(Tariff::plain(product.list_at(start)), units);
+        let is_whole = product.meters()[meter].split.is_none()
+            && !product.meters()[meter].daily
+            && !product.has_bands(&product.zone().month_around(start));
+        let cost = period.cost(tally, tally.settings.tier_basis)?.filter(|_| is_whole);
         cost.map(Exact::shown).transpose()
     }
 }

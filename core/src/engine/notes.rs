@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 
 use super::{
     books::Books,
-    lines::{MonthDraft, peak_limit},
-    period::PeriodUse,
+    lines::MonthDraft,
+    period::{PeriodUse, peak_limit},
     results::{AlertKind, Bill, LineKind, Note, NoteKind, Statement},
     view::Shown,
 };
 use crate::{
+    allowance::is_chosen,
     counter::Remark,
     error::Result,
     field::Value,
     money::Exact,
+    pricing::tiers::CONTACT_SALES,
     product::policy::Topic,
-    settings::{NEGOTIATED_PRICE, TierBasis},
+    settings::TierBasis,
     show::{counted, grouped},
     tally::Tally,
     time::{DAY, Month},
@@ -33,16 +35,23 @@ pub(crate) fn of_month(
     let product = &tally.product;
     let mut notes = Vec::new();
     let mut warn = |text: String| notes.push(Note::new(NoteKind::Warning, text));
-    for draft in &draft.drafts {
-        let units = product.meters()[draft.meter].unit.show(draft.line.units);
-        let negotiable = product.settings().iter().any(|s| s.name.id == NEGOTIATED_PRICE);
-        let remedy = if negotiable { " Ask the vendor, then set `negotiated_price`." } else { "" };
-        match draft.line.kind {
+    for (meter, line) in draft.drafts.iter().filter_map(|draft| Some((draft.meter?, &draft.line))) {
+        let mut units = product.meters()[meter].unit.show(line.units);
+        if product.meters().len() > 1 {
+            units += &format!(" of `{}`", line.meter);
+        }
+        units.extend(line.part.map(|part| format!(" in {part}")));
+        let remedy = match line.why.contains(CONTACT_SALES) {
+            true => " Ask the vendor, then set `negotiated_price`.",
+            false => "",
+        };
+        match line.kind {
             LineKind::Unpriced => warn(format!(
                 "No price is published for {units}; the total leaves them out.{remedy}"
             )),
             LineKind::Rejected => warn(format!(
-                "{units} would be rejected for lack of quota; serving them takes a pack."
+                "{units} would be rejected for lack of quota; serving them takes a pack{}.",
+                if tally.settings.postpaid_is_off { ", or `postpaid = true`" } else { "" },
             )),
             _ => {}
         }
@@ -91,12 +100,13 @@ pub(crate) fn of_month(
 
 /// Says so if going just past a bound would lower the period's cost.
 fn cheaper_with_more(tally: &Tally, period: &PeriodUse) -> Result<Option<Note>> {
-    let (product, basis) = (&tally.product, tally.settings.tier_basis());
-    let (Some(&(list, _)), Some(now)) = (period.postpaid.last(), period.cost(tally, basis)?) else {
+    let (product, basis) = (&tally.product, tally.settings.tier_basis);
+    let (Some(&(tariff, _)), Some(now)) = (period.postpaid.last(), period.cost(tally, basis)?)
+    else {
         return Ok(None);
     };
     let (meter, count) = (&product.meters()[period.meter], period.tier_count(basis));
-    for bound in product.terms(list, period.meter).models[period.part].bounds() {
+    for bound in period.model(tally, tariff).bounds() {
         let Some(more) = bound.checked_sub(count).and_then(|short| short.checked_add(1)) else {
             continue;
         };
@@ -104,7 +114,7 @@ fn cheaper_with_more(tally: &Tally, period: &PeriodUse) -> Result<Option<Note>> 
             break;
         }
         let mut larger = period.clone();
-        larger.add_postpaid(list, more);
+        larger.add_postpaid(tariff, more);
         let Some(then) = larger.cost(tally, basis)? else { continue };
         let [now, then] = [now, then].map(|cost: Exact| cost.round(product.decimals()));
         let (now, then) = (now?, then?);
@@ -167,14 +177,31 @@ fn of_period(tally: &Tally, month: Month, period: &PeriodUse) -> Vec<String> {
     let units = period.tier_count(TierBasis::Total);
     let above = meter.notes.iter().filter(|(threshold, _)| units > *threshold);
     let mut texts: Vec<String> = above.map(|(_, text)| (*text).to_owned()).collect();
-    for grant in &product.terms(product.list_at(zone.start_of(month)), period.meter).grants {
+    let prices = &product.0.lists[product.list_at(zone.start_of(month))];
+    let grants = prices.grants_of(period.meter).filter(|_| meter.quota_part() == Some(period.part));
+    for (grant, _) in grants.filter(|(grant, _)| is_chosen(product, &tally.settings, grant)) {
         if grant.window(tally.account.opened, zone).is_none() {
             let grant = grant.describe(&meter.unit);
-            texts.push(format!("The free quota ({grant}) is left out, since `opened` is not set."));
+            let why = if tally.account.opened.is_some() {
+                "the account is newer"
+            } else {
+                "`opened` is not set"
+            };
+            texts.push(format!("The free quota ({grant}) is left out, since {why}."));
+        }
+    }
+    let discounts = tally.discounts.0.iter().filter(|_| period.percent_off.is_some());
+    for api in discounts.filter(|d| d.1.contains(&period.meter)).filter_map(|d| d.0.api.as_deref())
+    {
+        if api != meter.id && meter.counters.len() > 1 {
+            texts.push(format!(
+                "The discount on `{api}` is taken off all of `{}`, which other APIs feed too.",
+                meter.id
+            ));
         }
     }
     let earliest = &product.0.lists[0];
-    if let Some(date) = earliest.date.filter(|_| earliest.from >= Some(zone.end_of(month))) {
+    if let Some(date) = earliest.origin.date.filter(|_| earliest.from >= Some(zone.end_of(month))) {
         texts.push(format!(
             "The earliest known prices, of {date}, are applied to months before that."
         ));
@@ -243,8 +270,9 @@ fn of_holdings(books: &Books<'_>, shown: Shown) -> Vec<String> {
 }
 
 /// The engine's own assumptions, where they touched the bill.
-pub(crate) fn of_bill(bill: &Bill, tallies: &[Tally]) -> Vec<Note> {
-    let last_rows = tallies.iter().filter_map(|t| Some(t.product.zone().month_of(t.span()?.1)));
+pub(crate) fn of_bill(bill: &Bill, books: &[Books<'_>]) -> Vec<Note> {
+    let last_rows =
+        books.iter().map(Books::tally).filter_map(|t| Some(t.product.zone().month_of(t.span()?.1)));
     let touched = [
         (
             last_rows.max().is_some_and(|last| Some(last) < bill.to),

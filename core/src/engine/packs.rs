@@ -77,6 +77,8 @@ pub(crate) fn status(
     Ok(PackStatus {
         product: product.id(),
         meter: product.meters()[holding.meter].id,
+        shared_by: holding.shared_by.iter().map(|&meter| product.meters()[meter].id).collect(),
+        unit: product.meters()[holding.meter].unit,
         kind: holding.kind,
         pack: holding.pack,
         label: holding.label.clone(),

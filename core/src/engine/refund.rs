@@ -86,7 +86,8 @@ impl Tally {
 }
 
 fn answers(tally: &Tally, at: Time) -> Result<Vec<RefundAnswer>> {
-    tally.stretches.check_cut(at.billable()?)?;
+    let tally = &mut tally.clone();
+    tally.split_at(at.billable()?)?;
     let (ledger, product) = (Ledger::new(tally), &tally.product);
     let zone = product.zone();
     stated(&ledger)?;
@@ -107,6 +108,7 @@ fn answers(tally: &Tally, at: Time) -> Result<Vec<RefundAnswer>> {
                 count: order.count(),
                 bought: zone.local(order.start),
                 paid: order.paid,
+                unit: product.meters()[order.meter].unit,
                 used: ledger.used_before(index, at),
                 amount: granted
                     .map(|refund| refund.amount.round(product.decimals()))

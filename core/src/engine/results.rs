@@ -11,6 +11,7 @@ use crate::{
     settings::TierBasis,
     show::as_text,
     time::{Month, Time},
+    unit::Unit,
 };
 
 /// The version of the JSON. Fields may be added without changing it.
@@ -33,6 +34,11 @@ json_ids! {
         Rejected = "rejected",
         /// Units whose price is not published.
         Unpriced = "unpriced",
+        /// The account's discount on the line before; the amount is negative, and the quantity is
+        /// the percentage.
+        Discount = "discount",
+        /// The product's monthly fee, or a meter's fee for entering a tier.
+        Fee = "fee",
     }
 
     /// How a pack stands at the end of the bill.
@@ -82,6 +88,13 @@ json_ids! {
     }
 }
 
+impl LineKind {
+    /// Whether such a line says where some of a meter's units went.
+    pub fn is_usage(self) -> bool {
+        !matches!(self, Self::Purchase | Self::Refund | Self::Discount | Self::Fee)
+    }
+}
+
 /// A bill in one currency.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -113,6 +126,26 @@ pub struct Bill {
     pub balances: Vec<Balance>,
     /// What to request tax invoices (发票) for, where the vendor invoices payments.
     pub invoices: Vec<Invoice>,
+    /// The price lists that the months shown used.
+    pub price_lists: Vec<PriceSource>,
+}
+
+/// A price list that a [`Bill`] used.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PriceSource {
+    /// The product's id.
+    pub product: &'static str,
+    /// From when it applies; `None` for an undated page.
+    pub date: Option<&'static str>,
+    /// The title of the page or contract.
+    pub source: &'static str,
+    /// When its prices were last seen there, if that is known.
+    pub checked: Option<&'static str>,
+    /// The user's price file that it came from; `None` if it is built in.
+    pub file: Option<&'static str>,
+    /// The meters that took a price, a pack or a grant from it.
+    pub meters: Vec<&'static str>,
 }
 
 impl Bill {
@@ -164,19 +197,25 @@ pub struct Statement {
 pub struct Line {
     /// What it is for.
     pub kind: LineKind,
-    /// The meter's id.
+    /// The meter's id; `monthly-fee` for that fee.
     pub meter: &'static str,
     /// The part of a split meter, such as its region.
     pub part: Option<&'static str>,
+    /// The band whose price applies, such as peak hours.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub band: Option<&'static str>,
     /// The start of the day, for a meter that is priced daily.
     #[serde(serialize_with = "as_text")]
     pub day: Option<DateTime<FixedOffset>>,
     /// How many of `unit`, to at most 8 decimals.
     #[serde(serialize_with = "as_text")]
     pub quantity: Decimal,
+    /// The quantity that is paid for, where started blocks make that another one.
+    #[serde(serialize_with = "as_text", skip_serializing_if = "Option::is_none")]
+    pub billed_quantity: Option<Decimal>,
     /// The unit, in the singular.
     pub unit: &'static str,
-    /// The exact quantity in counted units: bytes, where `unit` is GB.
+    /// The exact quantity in counted units: bytes, where `unit` is GB. 0 for a discount or a fee.
     #[serde(serialize_with = "as_text")]
     pub units: u64,
     /// The price of one `unit`, to at most 12 decimals; `None` if unpriced.
@@ -232,8 +271,13 @@ pub struct Alternative {
 pub struct PackStatus {
     /// The product's id.
     pub product: &'static str,
-    /// The meter that it covers.
+    /// The meter that it covers; the first, for a shared grant.
     pub meter: &'static str,
+    /// Every meter that draws on a shared grant; empty otherwise.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shared_by: Vec<&'static str>,
+    /// The unit that its meter is shown in.
+    pub unit: Unit,
     /// Where it comes from.
     pub kind: PackKind,
     /// The pack's id, if it is one of the product's packs.
@@ -413,7 +457,9 @@ pub struct RefundAnswer {
     /// What it cost.
     #[serde(serialize_with = "as_text")]
     pub paid: Decimal,
-    /// Units used by then.
+    /// The unit that its meter is shown in.
+    pub unit: Unit,
+    /// Counted units used by then.
     #[serde(serialize_with = "as_text")]
     pub used: u64,
     /// The refund; `None` if there is none.

@@ -30,16 +30,27 @@ pub(crate) fn statement(
     let shown = Exact::sum(lines.iter().filter_map(|line| line.amount))?;
     let has = |kind| lines.iter().any(|line| line.kind == kind);
     let complete = !has(LineKind::Unpriced);
-    let owes = has(LineKind::Postpaid) || !complete;
-    let settlement = product.policies().settlement;
-    let charged_at = settlement.and_then(|settlement| settlement.of_month(month, zone));
-    let postpaid = match (charged_at, settlement) {
-        (Some(at), _) => format!("postpaid use on {}", zone.show(at)),
-        (None, Some(Settlement::Prepaid) | None) => {
-            "postpaid use at a time that is not published".into()
-        }
-        (None, Some(settlement)) => format!("postpaid use {}", settlement.describe()),
+    let owing = draft.drafts.iter().filter(|draft| draft.is_postpaid() || draft.amount.is_none());
+    let mut settlements = Vec::new();
+    for settlement in owing.map(|draft| product.settlement(draft.meter)) {
+        settlements.extend((!settlements.contains(&settlement)).then_some(settlement));
+    }
+    let owes = !settlements.is_empty();
+    let one_time = |settlement: Option<Settlement>| settlement?.of_month(month, zone);
+    let charged_at = match settlements[..] {
+        [] => one_time(product.settlement(None)),
+        [settlement] => one_time(settlement),
+        _ => None,
     };
+    let when = |settlement| match (one_time(settlement), settlement) {
+        (Some(at), _) => format!("on {}", zone.show(at)),
+        (None, Some(Settlement::Prepaid) | None) => "at a time that is not published".into(),
+        (None, Some(settlement)) => settlement.describe(),
+    };
+    let postpaid = format!(
+        "postpaid use {}",
+        settlements.into_iter().map(when).collect::<Vec<_>>().join(" or ")
+    );
     let charged = match (has(LineKind::Purchase), owes) {
         (true, true) => format!("packs when bought, {postpaid}"),
         (true, false) => "packs when bought".into(),
@@ -62,7 +73,9 @@ pub(crate) fn statement(
 }
 
 fn alternatives(tally: &Tally, draft: &MonthDraft) -> Result<Vec<Alternative>> {
-    let payments = draft.sum(|d| matches!(d.line.kind, LineKind::Purchase | LineKind::Refund))?;
+    let payments = draft.sum(|d| {
+        d.meter.is_none() || matches!(d.line.kind, LineKind::Purchase | LineKind::Refund)
+    })?;
     let total_under = |basis| -> Result<Option<Decimal>> {
         let costs = draft.periods.iter().map(|period| period.cost(tally, basis));
         let costs = costs.collect::<Result<Option<Vec<_>>>>()?;
@@ -70,7 +83,7 @@ fn alternatives(tally: &Tally, draft: &MonthDraft) -> Result<Vec<Alternative>> {
             .map(|costs| Exact::sum(costs)?.plus(payments)?.round(tally.product.decimals()))
             .transpose()
     };
-    let ours = total_under(tally.settings.tier_basis())?;
+    let ours = total_under(tally.settings.tier_basis)?;
     let all = TierBasis::ALL
         .iter()
         .map(|&tier_basis| Ok(Alternative { tier_basis, total: total_under(tier_basis)? }));
@@ -81,18 +94,20 @@ fn alternatives(tally: &Tally, draft: &MonthDraft) -> Result<Vec<Alternative>> {
 fn hours(tally: &Tally, drafts: &[Draft]) -> Result<Vec<HourlyLine>> {
     let mut hours = Vec::new();
     for (line, draft) in drafts.iter().enumerate() {
-        let unit = tally.product.meters()[draft.meter].unit;
-        let mut used = 0;
+        let (mut used, weight) = (0, draft.weight());
+        let quantity = |used| match draft.meter.filter(|_| draft.line.kind.is_usage()) {
+            Some(meter) => tally.product.meters()[meter].unit.quantity(used),
+            None => Exact::from(draft.line.quantity).scaled(used, weight)?.shown(),
+        };
         for &(hour, units) in &draft.hours {
             let step = |running: &dyn Fn(u64) -> Result<Decimal>| {
                 Exact::from(running(used + units)?).minus(running(used)?.into())?.shown()
             };
-            let amount =
-                draft.amount.map(|all| step(&|used| all.scaled(used, draft.line.units)?.shown()));
+            let amount = draft.amount.map(|all| step(&|used| all.scaled(used, weight)?.shown()));
             hours.push(HourlyLine {
                 hour: tally.product.zone().local(hour),
                 line,
-                quantity: step(&|used| unit.quantity(used))?,
+                quantity: step(&quantity)?,
                 amount: amount.transpose()?,
             });
             used += units;
@@ -106,13 +121,16 @@ fn hours(tally: &Tally, drafts: &[Draft]) -> Result<Vec<HourlyLine>> {
 /// as bring the month so far up to its rounded running total.
 pub(crate) fn settlements(tally: &Tally, draft: &MonthDraft) -> Result<Vec<(Time, Exact)>> {
     let product = &tally.product;
-    let Some(settlement) = product.policies().settlement else { return Ok(Vec::new()) };
+
     let mut due = BTreeMap::<Time, Exact>::new();
-    for draft in draft.drafts.iter().filter(|draft| draft.line.kind == LineKind::Postpaid) {
+    for draft in draft.drafts.iter().filter(|draft| draft.is_postpaid()) {
+        let (Some(settlement), weight) = (product.settlement(draft.meter), draft.weight()) else {
+            continue;
+        };
         for &(hour, units) in &draft.hours {
             if let Some((at, amount)) = settlement.of_hour(hour, product.zone()).zip(draft.amount) {
                 let sum = due.entry(at).or_insert(Exact::ZERO);
-                *sum = sum.plus(amount.scaled(units, draft.line.units)?)?;
+                *sum = sum.plus(amount.scaled(units, weight)?)?;
             }
         }
     }

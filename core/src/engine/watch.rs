@@ -13,24 +13,30 @@ pub(crate) struct Cause {
     pub at: Time,
 }
 
-/// Watches the draws of one meter.
+#[derive(Clone)]
 pub(crate) struct Watch {
     policy: Alerts,
-    first_holding: usize,
     already_low: BTreeSet<usize>,
     pub causes: Vec<Cause>,
 }
 
 impl Watch {
-    pub fn new(policy: Alerts, first_holding: usize) -> Self {
-        Self { policy, first_holding, already_low: BTreeSet::new(), causes: Vec::new() }
+    pub fn new(policy: Alerts) -> Self {
+        Self { policy, already_low: BTreeSet::new(), causes: Vec::new() }
     }
 
-    /// `last` is the last holding that had units, in packs of `each`; all had `before` together.
-    /// `left` is what `last` holds now, if no other holds anything.
-    pub fn after_draw(&mut self, at: Time, last: usize, each: u64, before: u64, left: Option<u64>) {
+    /// `holding` is the last one that had units, in packs of `each`; all had `before` together.
+    /// `left` is what it holds now, if no other holds anything.
+    pub fn after_draw(
+        &mut self,
+        at: Time,
+        holding: usize,
+        each: u64,
+        before: u64,
+        left: Option<u64>,
+    ) {
         let Some(left) = left else { return };
-        let holding = self.first_holding + last;
+
         // On the way to empty, some draw left exactly one unit, unless there was only one.
         let lowest = if left == 0 { (before > 1).then_some(1) } else { Some(left) };
         let is_low = self.policy.low_percent.zip(lowest).is_some_and(|(percent, left)| {

@@ -33,6 +33,7 @@ use crate::{
     show::as_text,
     tally::Tally,
     time::Month,
+    unit::Unit,
 };
 
 /// The most months that one plan spans.
@@ -122,13 +123,15 @@ pub struct Purchase {
     pub bought: DateTime<FixedOffset>,
     /// How many packs.
     pub count: u64,
-    /// The list price of them all.
+    /// The price of them all: the list price, less the account's discount.
     #[serde(serialize_with = "as_text")]
     pub price: Decimal,
     /// The first instant at which they are no longer valid.
     #[serde(serialize_with = "as_text")]
     pub expires: DateTime<FixedOffset>,
-    /// Their units that this demand never uses.
+    /// The unit that their meter is shown in.
+    pub unit: Unit,
+    /// Their counted units that this demand never uses.
     #[serde(serialize_with = "as_text")]
     pub unused: u64,
 }
@@ -256,6 +259,7 @@ fn list_orders(
                     count: status.count,
                     price: status.paid,
                     expires: status.expires,
+                    unit: status.unit,
                     unused: status.size - status.used,
                 })
             }

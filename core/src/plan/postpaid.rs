@@ -5,13 +5,16 @@ use std::ops::RangeInclusive;
 use rust_decimal::Decimal;
 
 use super::cost::{ENDLESS, Money, money, pro_rata};
-use crate::{engine::period::PeriodUse, error::Result, money::Exact, tally::Tally, time::Time};
+use crate::{
+    engine::period::PeriodUse, error::Result, money::Exact, pricing::model::PricingModel,
+    product::terms::Tariff, tally::Tally, time::Time,
+};
 
-/// Demand between two instants at which a lot, a period or a price list starts or ends.
+/// Demand between two instants at which a lot, a period or a tariff starts or ends.
 pub(super) struct Step {
     pub at: Time,
     pub units: u64,
-    pub list: usize,
+    pub tariff: Tariff,
     /// An index into its month's periods.
     pub period: usize,
 }
@@ -36,21 +39,26 @@ impl Postpaid {
     pub fn new(tally: &Tally, periods: Vec<PeriodUse>, steps: &[Step]) -> Result<Self> {
         let (mut cliff, mut line) = (0, None);
         for steps in steps.chunk_by(|a, b| a.period == b.period) {
-            let (period, list) = (&periods[steps[0].period], steps[0].list);
-            let model = |list| &tally.product.terms(list, period.meter).models[0];
-            if steps.iter().any(|step| step.list != list) {
-                let has_bounds = steps.iter().any(|step| !model(step.list).bounds().is_empty());
-                cliff = if has_bounds { ENDLESS } else { cliff };
+            let (period, tariff) = (&periods[steps[0].period], steps[0].tariff);
+            let model = |tariff| period.model(tally, tariff);
+            if steps.iter().any(|step| step.tariff != tariff) {
+                let has_steps =
+                    |model: &dyn PricingModel| !model.bounds().is_empty() || !model.is_linear();
+                cliff = if steps.iter().any(|step| has_steps(model(step.tariff))) {
+                    ENDLESS
+                } else {
+                    cliff
+                };
                 continue;
             }
-            let pieces = pieces(tally, period, list, steps.iter().map(|step| step.units).sum())?;
+            let pieces = pieces(tally, period, tariff, steps.iter().map(|step| step.units).sum())?;
             let mut highest = 0;
             for piece in &pieces {
                 let fall = if highest == ENDLESS { ENDLESS } else { highest - piece.first };
                 cliff = if piece.first == ENDLESS { cliff } else { cliff.max(fall) };
                 highest = piece.last.max(highest);
             }
-            let is_linear = model(list).is_linear() && !tally.product.policies().round_each_line;
+            let is_linear = model(tariff).is_linear() && !tally.product.policies().round_each_line;
             line = (is_linear && periods.len() == 1).then_some(pieces);
         }
         Ok(Self { periods, cliff, line })
@@ -60,7 +68,7 @@ impl Postpaid {
     pub fn cost(&self, tally: &Tally, shortfalls: &[(&Step, u64)]) -> Result<Option<Exact>> {
         let mut sum = Exact::ZERO;
         for shortfalls in shortfalls.chunk_by(|a, b| a.0.period == b.0.period) {
-            let parts = shortfalls.iter().map(|(step, units)| (step.list, *units));
+            let parts = shortfalls.iter().map(|(step, units)| (step.tariff, *units));
             let Some(cost) = cost(tally, &self.periods[shortfalls[0].0.period], parts)? else {
                 return Ok(None);
             };
@@ -88,24 +96,24 @@ impl Postpaid {
 fn cost(
     tally: &Tally,
     period: &PeriodUse,
-    postpaid: impl IntoIterator<Item = (usize, u64)>,
+    postpaid: impl IntoIterator<Item = (Tariff, u64)>,
 ) -> Result<Option<Exact>> {
     let mut period = period.clone();
-    for (list, units) in postpaid {
-        period.add_postpaid(list, units);
+    for (tariff, units) in postpaid {
+        period.add_postpaid(tariff, units);
         period.pack -= units;
     }
-    period.cost(tally, tally.settings.tier_basis())
+    period.cost(tally, tally.settings.tier_basis)
 }
 
-fn pieces(tally: &Tally, period: &PeriodUse, list: usize, most: u64) -> Result<Vec<Piece>> {
+fn pieces(tally: &Tally, period: &PeriodUse, tariff: Tariff, most: u64) -> Result<Vec<Piece>> {
     // A bound counts postpaid units alone or with the free ones, so both places are kept.
-    let bounds = tally.product.terms(list, period.meter).models[0].bounds();
+    let bounds = period.model(tally, tariff).bounds();
     let ends = bounds.iter().flat_map(|&bound| [bound, bound.saturating_sub(period.free)]);
     let mut ends: Vec<u64> = ends.filter(|end| *end < most).chain([0, most]).collect();
     ends.sort_unstable();
     ends.dedup();
-    let at = |units| cost(tally, period, [(list, units)])?.map_or(Ok(ENDLESS), money);
+    let at = |units| cost(tally, period, [(tariff, units)])?.map_or(Ok(ENDLESS), money);
     let piece = |(from, to)| Ok(Piece { counts: from..=to, first: at(from)?, last: at(to)? });
     ends.windows(2).map(|ends| (ends[0] + 1, ends[1])).map(piece).collect()
 }

@@ -11,6 +11,7 @@ use crate::{
     engine::{books::Books, lines::Draft, results::LineKind},
     error::{Error, Result},
     money::Exact,
+    product::definition::Product,
     tally::Tally,
     time::Month,
 };
@@ -35,7 +36,9 @@ pub(super) fn solve(tally: &Tally, months: &[Month], effort: u64) -> Result<Solu
             let has_packs = product.0.lists.iter().any(|list| !list.terms[meter].packs.is_empty());
             let mut drafts =
                 months.iter().filter_map(|m| books.months.get(m)).flat_map(|m| &m.drafts);
-            if has_packs && drafts.any(|draft| draft.meter == meter && is_unserved(draft)) {
+            if has_packs
+                && drafts.any(|draft| is_coverable(product, draft, &[meter]) && is_unserved(draft))
+            {
                 return Err(no_plan());
             }
             continue;
@@ -53,8 +56,7 @@ pub(super) fn solve(tally: &Tally, months: &[Month], effort: u64) -> Result<Solu
         planned_meters.push(meter);
         legs.push(found);
     }
-    let is_fixed =
-        |d: &Draft| d.line.kind != LineKind::Postpaid || !planned_meters.contains(&d.meter);
+    let is_fixed = |d: &Draft| !d.is_postpaid() || !is_coverable(product, d, &planned_meters);
     let fixed =
         months.iter().map(|m| books.months.get(m).map_or(Ok(Exact::ZERO), |m| m.sum(is_fixed)));
     let fixed = fixed.collect::<Result<Vec<_>>>()?;
@@ -81,6 +83,12 @@ pub(super) fn solve(tally: &Tally, months: &[Month], effort: u64) -> Result<Solu
     }
     let saves = doubt.is_none() || total_of(&books, months)?.is_none_or(|none| total < Some(none));
     Ok(Solution { tally: if saves { planned } else { tally.clone() }, doubt })
+}
+
+/// Whether a line is of a part of these meters that packs can cover.
+fn is_coverable(product: &Product, draft: &Draft, meters: &[usize]) -> bool {
+    let meter = draft.meter.filter(|meter| meters.contains(meter));
+    meter.is_some_and(|meter| product.meters()[meter].quota_part() == Some(draft.part))
 }
 
 fn is_unserved(draft: &Draft) -> bool {

@@ -12,11 +12,11 @@ use crate::{
     account::Order,
     engine::{
         ledger::Ledger,
-        period::{PeriodUse, period_start},
+        period::{PeriodUse, period_around},
     },
     error::Result,
     holding::{self, Holding},
-    product::price_list::PackTerms,
+    product::terms::PackTerms,
     tally::Tally,
     time::{Month, Time},
 };
@@ -122,7 +122,7 @@ impl<'a> Timeline<'a> {
         let held_in = |after: Time, last: Time| {
             lots_where(&|lot| lot.offer.is_none() && after < lot.starts && lot.starts <= last)
         };
-        let on_sale = |at: Time| &tally.product.terms(tally.product.list_at(at), meter).packs;
+
         let mut plan_months = Vec::new();
         for (month, ends) in firsts.windows(2).enumerate() {
             let mut offers = lots_where(&|l| l.offer.as_ref().is_some_and(|o| o.month == month));
@@ -134,7 +134,8 @@ impl<'a> Timeline<'a> {
                 steps: own_steps,
                 offers,
                 arrivals: held_in(ends[0], ends[1]),
-                last_of_its_terms: month + 1 < months.len() && on_sale(ends[0]) != on_sale(ends[1]),
+                last_of_its_terms: month + 1 < months.len()
+                    && on_sale(tally, meter, ends[0])? != on_sale(tally, meter, ends[1])?,
             });
         }
         let mut before = vec![0];
@@ -149,22 +150,31 @@ impl<'a> Timeline<'a> {
     }
 }
 
+/// A meter's packs at the prices that the account pays.
+fn on_sale(tally: &Tally, meter: usize, at: Time) -> Result<Vec<PackTerms>> {
+    let packs = &tally.product.terms(tally.product.list_at(at), meter).packs;
+    packs.iter().map(|pack| tally.discounts.on_pack(&tally.product, meter, at, *pack)).collect()
+}
+
 /// Each pack of each month as the engine would hold it, in the order in which a plan lists them,
 /// and the number of packs that have a limit.
 fn offers(tally: &Tally, meter: usize, firsts: &[Time]) -> Result<(Vec<(Holding, Offer)>, usize)> {
     let product = &tally.product;
     let every_pack = product.0.lists.iter().flat_map(|list| &list.terms[meter].packs);
     let limited: Vec<_> = every_pack.filter(|p| p.limit.is_some()).map(|pack| pack.id).collect();
-    let apis = product.meters()[meter].counters.iter().map(|(api, _)| Some((*api).to_owned()));
-    let apis: Vec<_> = std::iter::once(None).chain(apis).collect();
+    let fed_by = product.meters()[meter].counters.iter().map(|(api, _)| *api);
+    let apis: Vec<_> = std::iter::once(None)
+        .chain(fed_by.chain([product.meters()[meter].id]).map(|api| Some(api.to_owned())))
+        .collect();
     let mut offers = Vec::new();
     for (month, &first) in firsts.iter().enumerate() {
-        let mut packs = product.terms(product.list_at(first), meter).packs.clone();
+        let mut packs = on_sale(tally, meter, first)?;
         packs.sort_by_key(|pack| (pack.months, std::cmp::Reverse(pack.units)));
         for terms in packs {
             let order = |api: &Option<_>| Order { api: api.clone(), ..Order::new(terms.id, first) };
-            let serves =
-                |order: &Order| holding::of_order(product, order).is_ok_and(|h| h.meter == meter);
+            let serves = |order: &Order| {
+                holding::of_order(product, order, &tally.discounts).is_ok_and(|h| h.meter == meter)
+            };
             let order = apis.iter().map(order).find(serves).unwrap_or_else(|| order(&None));
             let held = holding::purchases(&tally.holdings, meter, terms.id);
             let allowed = terms.limit.map_or(u64::MAX, |limit| limit.saturating_sub(held));
@@ -172,7 +182,7 @@ fn offers(tally: &Tally, meter: usize, firsts: &[Time]) -> Result<(Vec<(Holding,
             let earliness = (firsts.len() - month) as i128;
             let cost = Cost { money: money(terms.price)?, packs: 1, earliness };
             if allowed > 0 {
-                let holding = holding::of_order(product, &order)?;
+                let holding = holding::of_order(product, &order, &tally.discounts)?;
                 offers.push((holding, Offer { month, terms, order, cost, limit }));
             }
         }
@@ -211,24 +221,30 @@ fn demand(
     is_settled: impl Fn(&Holding) -> bool,
 ) -> (Vec<Step>, BTreeMap<Month, Vec<PeriodUse>>) {
     let (tally, product) = (ledger.tally, &ledger.tally.product);
-    let draws: Vec<_> = ledger.draws.iter().filter(|d| d.meter == meter && d.at >= from).collect();
+    let part = product.meters()[meter].quota_part().unwrap_or(0);
+    let draws: Vec<_> = ledger
+        .draws
+        .iter()
+        .filter(|d| (d.meter, d.part) == (meter, part) && d.at >= from)
+        .collect();
     let (mut steps, mut months) = (Vec::<Step>::new(), BTreeMap::<Month, Vec<PeriodUse>>::new());
-    let start = |at| period_start(tally, meter, at);
-    let key = |at| (start(at), product.list_at(at), cuts.partition_point(|cut| *cut <= at));
+    let start = |at| period_around(tally, meter, at).start;
+    let key =
+        |at| (start(at), product.tariff_at(meter, at), cuts.partition_point(|cut| *cut <= at));
     for draws in draws.chunk_by(|a, b| start(a.at) == start(b.at)) {
         let periods = months.entry(product.zone().month_of(draws[0].at)).or_default();
-        let mut period = PeriodUse { meter, ..PeriodUse::default() };
+        let mut period = PeriodUse::new(tally, meter, part, draws[0].at);
         for draw in draws {
             let source = draw.source.map(|index| &ledger.holdings[index]);
             match source {
                 Some(holding) if !holding.is_bought() => period.free += draw.units,
                 _ => period.pack += draw.units,
             }
-            let (at, units, list) = (draw.at, draw.units, product.list_at(draw.at));
+            let (at, units, tariff) = (draw.at, draw.units, product.tariff_at(meter, draw.at));
             match steps.last_mut() {
                 _ if source.is_some_and(&is_settled) => {}
                 Some(step) if key(step.at) == key(at) => step.units += units,
-                _ => steps.push(Step { at, units, list, period: periods.len() }),
+                _ => steps.push(Step { at, units, tariff, period: periods.len() }),
             }
         }
         periods.push(period);

@@ -2,14 +2,20 @@
 
 use super::model::{Charge, Period, PricingModel};
 use crate::{
-    error::Result,
+    error::{OrOverflow, Result},
     money::{Price, figure},
     unit::Unit,
 };
 
+pub(crate) const ROUNDED_UP: &str = " or part of them";
+
 /// One price for every unit.
 #[derive(Clone, Copy, Debug)]
-pub struct Flat(Price);
+pub struct Flat {
+    price: Price,
+    /// Whether the period is rounded up to a multiple of what the price is per.
+    started: bool,
+}
 
 impl Flat {
     /// `price` for each unit.
@@ -19,13 +25,21 @@ impl Flat {
 
     /// `price` for every `units`, pro rata.
     pub fn per(price: &str, units: u64) -> Result<Self> {
-        Price::new(figure(price)?, units).map(Self)
+        Ok(Self { price: Price::new(figure(price)?, units)?, started: false })
+    }
+
+    /// `price` for each started block of `units` in the month, or the day for a daily meter.
+    pub fn per_started(price: &str, units: u64) -> Result<Self> {
+        Ok(Self { started: true, ..Self::per(price, units)? })
     }
 }
 
 impl PricingModel for Flat {
     fn table(&self, unit: &Unit) -> Vec<(String, String)> {
-        vec![("flat price".into(), unit.show_price(self.0))]
+        vec![(
+            "flat price".into(),
+            unit.show_price(self.price) + if self.started { ROUNDED_UP } else { "" },
+        )]
     }
 
     fn bounds(&self) -> Vec<u64> {
@@ -33,11 +47,17 @@ impl PricingModel for Flat {
     }
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
-        Ok(vec![Charge::priced(period.units, self.0)])
+        let charge = Charge::priced(period.units, self.price);
+        if !self.started {
+            return Ok(vec![charge]);
+        }
+        let end = period.before.checked_add(period.units).or_overflow()?;
+        let [from, to] = [period.before, end].map(|count| period.in_blocks(count, self.price.per));
+        Ok(vec![charge.billed_as(to? - from?)])
     }
 
     fn is_linear(&self) -> bool {
-        true
+        !self.started
     }
 }
 
@@ -56,6 +76,28 @@ impl PricingModel for PrepaidOnly {
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         Ok(vec![Charge::rejected(period.units)])
+    }
+
+    fn is_linear(&self) -> bool {
+        true
+    }
+}
+
+/// No price is known. Such units make a bill incomplete; they never cost zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Unpriced;
+
+impl PricingModel for Unpriced {
+    fn table(&self, _: &Unit) -> Vec<(String, String)> {
+        vec![("no price is known".into(), "unpriced".into())]
+    }
+
+    fn bounds(&self) -> Vec<u64> {
+        Vec::new()
+    }
+
+    fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
+        Ok(vec![Charge::unpriced(period.units)])
     }
 
     fn is_linear(&self) -> bool {

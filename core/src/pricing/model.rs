@@ -1,7 +1,9 @@
 //! The contract between a pricing model and the engine.
 
+use rust_decimal::Decimal;
+
 use crate::{
-    error::Result,
+    error::{OrOverflow, Result},
     field::{Field, Value},
     money::Price,
     settings::Settings,
@@ -54,7 +56,7 @@ impl Period<'_> {
         self.units
     }
 
-    /// Postpaid units of the same period that an earlier price list priced.
+    /// Postpaid units of the same period, and [band](crate::Band), that an earlier price list priced.
     pub fn before(&self) -> u64 {
         self.before
     }
@@ -68,12 +70,21 @@ impl Period<'_> {
     pub fn setting(&self, name: &str) -> Value<'static> {
         self.settings.get(name)
     }
+
+    /// Where the period's `count`th unit stands if its units are rounded up to whole blocks. What
+    /// an earlier price list started is paid for already.
+    pub(crate) fn in_blocks(&self, count: u64, block: u64) -> Result<u64> {
+        let up = |count: u64| count.checked_next_multiple_of(block).or_overflow();
+        if count - self.before == self.units { up(count) } else { Ok(up(self.before)?.max(count)) }
+    }
 }
 
 /// Some of a period's units, and what they cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Charge {
     pub(crate) units: u64,
+    /// The quantity that the price is applied to: more than `units` where blocks are rounded up.
+    pub(crate) billed: u64,
     pub(crate) rate: Rate,
     pub(crate) row: usize,
 }
@@ -88,17 +99,32 @@ pub(crate) enum Rate {
 impl Charge {
     /// Units at a price. For a lump sum, make the price per exactly these units.
     pub fn priced(units: u64, price: Price) -> Self {
-        Self { units, rate: Rate::Priced(price), row: 0 }
+        Self { units, billed: units, rate: Rate::Priced(price), row: 0 }
+    }
+
+    /// A fixed amount beside the units, such as the fee for entering a tier.
+    pub fn fee(amount: Decimal) -> Result<Self> {
+        Ok(Self { billed: 1, ..Self::priced(0, Price::new(amount, 1)?) })
     }
 
     /// Units whose price is not published. They make a bill incomplete.
     pub fn unpriced(units: u64) -> Self {
-        Self { units, rate: Rate::Unpriced, row: 0 }
+        Self { units, billed: units, rate: Rate::Unpriced, row: 0 }
     }
 
     /// Units that the vendor refuses to serve.
     pub fn rejected(units: u64) -> Self {
-        Self { units, rate: Rate::Rejected, row: 0 }
+        Self { units, billed: units, rate: Rate::Rejected, row: 0 }
+    }
+
+    /// Applies the price to this many units instead, as for a started block.
+    #[must_use]
+    pub fn billed_as(self, units: u64) -> Self {
+        Self { billed: units, ..self }
+    }
+
+    pub(crate) fn is_fee(&self) -> bool {
+        self.units == 0
     }
 
     /// The row of [`PricingModel::table`] that explains this charge; the first by default.

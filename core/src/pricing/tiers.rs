@@ -1,12 +1,20 @@
 //! Volume and graduated tiers. A table can only be finished with its open-ended last tier, and
 //! holds its bounds under one convention, so every count is in exactly one tier.
 
-use super::model::{Charge, Period, PricingModel};
+use std::ops::Range;
+
+use rust_decimal::Decimal;
+
+use super::{
+    flat::ROUNDED_UP,
+    model::{Charge, Period, PricingModel},
+};
 use crate::{
-    error::{Error, OrOverflow, Result},
+    error::{Error, OrOverflow, Result, require},
     field::{Field, Value},
     money::{Price, figure},
     settings::NEGOTIATED_PRICE,
+    show::grouped,
     unit::Unit,
 };
 
@@ -24,6 +32,10 @@ pub(crate) const CONTACT_SALES: &str = "contact sales";
 pub struct Tiers {
     graduated: bool,
     per: u64,
+    /// Whether the period is rounded up to a multiple of `per`.
+    started: bool,
+    /// The fees for entering tiers, by their index.
+    fees: Vec<(usize, Decimal)>,
     /// Whether the vendor writes "under N" and "N or more". It only changes the wording.
     bounds_go_up: bool,
     /// Each tier's last count and its price; `None` is "contact sales".
@@ -36,6 +48,10 @@ pub struct Tiers {
 pub struct TierTable {
     graduated: bool,
     per: u64,
+    /// Whether the period is rounded up to a multiple of `per`.
+    started: bool,
+    /// The fees for entering tiers, by their index.
+    fees: Vec<(usize, &'static str)>,
     /// Each bound as written, whether it belongs to the tier above, and the price.
     rows: Vec<(u64, bool, &'static str)>,
 }
@@ -43,7 +59,7 @@ pub struct TierTable {
 impl Tiers {
     /// All of a period's units cost the price of the one tier reached.
     pub fn volume() -> TierTable {
-        TierTable { graduated: false, per: 1, rows: Vec::new() }
+        TierTable { graduated: false, per: 1, started: false, fees: Vec::new(), rows: Vec::new() }
     }
 
     /// Each postpaid unit costs the price of the tier that it falls in.
@@ -51,13 +67,37 @@ impl Tiers {
         TierTable { graduated: true, ..Self::volume() }
     }
 
-    fn charge(&self, tier: usize, units: u64, period: &Period<'_>) -> Result<Charge> {
-        let charge = match (self.tiers[tier].1, period.setting(NEGOTIATED_PRICE)) {
-            (Some(price), _) => Charge::priced(units, price),
-            (None, Value::Decimal(price)) => Charge::priced(units, Price::new(price, self.per)?),
-            (None, _) => Charge::unpriced(units),
+    fn fee(&self, tier: usize) -> Option<Decimal> {
+        self.fees.iter().find(|fee| fee.0 == tier).map(|fee| fee.1)
+    }
+
+    /// Adds the charges for a stretch of the period's counts, which may be the first in their tier.
+    fn charge(
+        &self,
+        tier: usize,
+        counts: Range<u64>,
+        enters: bool,
+        period: &Period<'_>,
+        charges: &mut Vec<Charge>,
+    ) -> Result<()> {
+        if let Some(fee) = self.fee(tier).filter(|_| enters) {
+            charges.push(Charge::fee(fee)?.by_row(tier));
+        }
+        let units = counts.end - counts.start;
+        let mut charge = match self.tiers[tier].1 {
+            Some(price) => Charge::priced(units, price),
+            None => match period.setting(NEGOTIATED_PRICE) {
+                Value::Decimal(price) => Charge::priced(units, Price::new(price, self.per)?),
+                _ => Charge::unpriced(units),
+            },
         };
-        Ok(charge.by_row(tier))
+        if self.started {
+            let [from, to] =
+                [counts.start, counts.end].map(|count| period.in_blocks(count, self.per));
+            charge = charge.billed_as(to? - from?);
+        }
+        charges.push(charge.by_row(tier));
+        Ok(())
     }
 
     fn condition(&self, tier: usize, unit: &Unit) -> String {
@@ -79,7 +119,20 @@ impl Tiers {
 impl TierTable {
     /// Makes the prices per `units`, pro rata.
     pub fn per(self, units: u64) -> Self {
-        Self { per: units, ..self }
+        Self { per: units, started: false, ..self }
+    }
+
+    /// Makes the prices per started block of `units`: the period is rounded up, at the price of its
+    /// last unit.
+    pub fn per_started(self, units: u64) -> Self {
+        Self { per: units, started: true, ..self }
+    }
+
+    /// A fee for entering the tier that is declared next, due once in a period. Of volume tiers,
+    /// only the one reached has its fee charged.
+    pub fn then_fee(mut self, fee: &'static str) -> Self {
+        self.fees.push((self.rows.len(), fee));
+        self
     }
 
     /// A tier that includes its bound.
@@ -121,15 +174,26 @@ impl TierTable {
             tiers.push((last_count, Some(Price::new(figure(price)?, self.per)?)));
         }
         tiers.push((u64::MAX, last));
-        Ok(Tiers { graduated: self.graduated, per: self.per, bounds_go_up, tiers })
+        require(self.fees.is_sorted_by(|a, b| a.0 < b.0), "a tier has one fee")?;
+        let fees = self.fees.iter().map(|&(tier, fee)| Ok((tier, figure(fee)?)));
+        let fees = fees.collect::<Result<_>>()?;
+        let Self { graduated, per, started, .. } = self;
+        Ok(Tiers { graduated, per, started, fees, bounds_go_up, tiers })
     }
 }
 
 impl PricingModel for Tiers {
     fn table(&self, unit: &Unit) -> Vec<(String, String)> {
-        let price =
-            |price: Option<Price>| price.map_or(CONTACT_SALES.into(), |p| unit.show_price(p));
-        (0..).zip(&self.tiers).map(|(at, tier)| (self.condition(at, unit), price(tier.1))).collect()
+        let row = |(at, (_, price)): (usize, &(u64, Option<Price>))| {
+            let rounded = if self.started { ROUNDED_UP } else { "" };
+            let price =
+                price.map_or(CONTACT_SALES.into(), |price| unit.show_price(price) + rounded);
+            let fee = self
+                .fee(at)
+                .map_or_else(String::new, |fee| format!(", and a fee of {}", grouped(fee)));
+            (self.condition(at, unit), price + &fee)
+        };
+        self.tiers.iter().enumerate().map(row).collect()
     }
 
     fn bounds(&self) -> Vec<u64> {
@@ -138,15 +202,23 @@ impl PricingModel for Tiers {
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         let tier_of = |count: u64| self.tiers.partition_point(|(last, _)| *last < count);
-        if !self.graduated {
-            return Ok(vec![self.charge(tier_of(period.tier_count), period.units, period)?]);
-        }
         let end = period.before.checked_add(period.units).or_overflow()?;
         let (mut priced, mut charges) = (period.before, Vec::new());
+        if !self.graduated {
+            self.charge(
+                tier_of(period.tier_count),
+                priced..end,
+                priced == 0,
+                period,
+                &mut charges,
+            )?;
+            return Ok(charges);
+        }
         while priced < end {
             let tier = tier_of(priced + 1);
-            let upto = end.min(self.tiers[tier].0);
-            charges.push(self.charge(tier, upto - priced, period)?);
+            let (upto, enters) =
+                (end.min(self.tiers[tier].0), priced == 0 || tier_of(priced) < tier);
+            self.charge(tier, priced..upto, enters, period, &mut charges)?;
             priced = upto;
         }
         Ok(charges)
@@ -157,7 +229,8 @@ impl PricingModel for Tiers {
     }
 
     fn is_linear(&self) -> bool {
-        true
+        // The fee of a lone tier is a step that no bound announces.
+        !self.started && (self.fees.is_empty() || self.tiers.len() > 1)
     }
 
     fn settings(&self) -> Vec<Field> {

@@ -3,6 +3,7 @@
 use super::{
     definition::{Declared, Product},
     meter::Meter,
+    notice::Notice,
     policy::{Alerts, Arrears, DrawOrder, Policies, Refunds, Settlement, Topic},
     price_list::PriceList,
     vendor::Vendor,
@@ -12,6 +13,7 @@ use crate::{
     failure::FailedCalls,
     field::Field,
     id::{Id, Name},
+    settings::TierBasis,
 };
 
 /// A product's declaration. A policy that is not declared counts as not published.
@@ -26,6 +28,8 @@ impl Product {
             title,
             vendor,
             apis: Vec::new(),
+            free_apis: Vec::new(),
+            unpriced_apis: Vec::new(),
             default_api: None,
             meters: Vec::new(),
             policies: Policies::default(),
@@ -33,6 +37,27 @@ impl Product {
             lists: Vec::new(),
             settings: Vec::new(),
         })
+    }
+
+    /// This product with a further, [amending](PriceList::amending) price list, in its place by
+    /// date. It takes the place of a list of the same date. Earlier months and packs keep their terms.
+    pub fn with_prices(&self, list: PriceList) -> Result<Self> {
+        let mut declared = self.0.declared.clone();
+        let from =
+            |list: &PriceList| list.origin.date.map(|date| self.zone().parse(date)).transpose();
+        let new = from(&list).map_err(|error| error.in_field("from").in_product(self.id()))?;
+        let mut place =
+            declared.lists.partition_point(|known| from(known).is_ok_and(|at| at <= new));
+        if place == 0 {
+            // The earliest prices still apply before the new list.
+            let mut earliest = declared.lists[0].clone();
+            let date = earliest.origin.date.take();
+            earliest.origin.checked = earliest.origin.checked.or(date);
+            declared.lists.insert(0, earliest);
+            place = 1;
+        }
+        declared.lists.insert(place, list.amending());
+        declared.build()
     }
 }
 
@@ -56,8 +81,29 @@ impl ProductBuilder {
     }
 
     /// Its APIs: the variants of `T`.
-    pub fn apis<T: Id>(mut self) -> Self {
-        self.0.apis = Name::all::<T>();
+    pub fn apis<T: Id>(self) -> Self {
+        self.apis_of(T::ALL.iter().copied())
+    }
+
+    /// Its APIs, for a declaration that is made at run time.
+    pub fn apis_of(mut self, apis: impl IntoIterator<Item: Id>) -> Self {
+        self.0.apis = apis.into_iter().map(Name::of).collect();
+        self
+    }
+
+    /// APIs that cost nothing and feed no meter. They need not be among [`apis`](Self::apis).
+    pub fn free_apis(mut self, apis: impl IntoIterator<Item: Id>) -> Self {
+        self.0.free_apis.extend(apis.into_iter().map(Name::of));
+        self
+    }
+
+    /// APIs whose price is not known. They need not be among [`apis`](Self::apis). Each gets a meter
+    /// of its calls, which is unpriced unless a price list names it with [`PriceList::on`].
+    pub fn unpriced_apis(mut self, apis: impl IntoIterator<Item: Id>) -> Self {
+        for api in apis {
+            self.0.unpriced_apis.push(Name::of(api));
+            self.0.meters.push(Meter { unlisted: true, ..Meter::calls_of(api) });
+        }
         self
     }
 
@@ -73,6 +119,12 @@ impl ProductBuilder {
         self
     }
 
+    /// Adds several meters.
+    pub fn meters(mut self, meters: impl IntoIterator<Item = Meter>) -> Self {
+        self.0.meters.extend(meters);
+        self
+    }
+
     /// Adds a price list, later than those before it.
     pub fn prices(mut self, list: PriceList) -> Self {
         self.0.lists.push(list);
@@ -82,6 +134,24 @@ impl ProductBuilder {
     /// Adds an account setting. A column of the same name takes it where a row leaves it empty.
     pub fn setting(mut self, setting: Field) -> Self {
         self.0.settings.push(setting);
+        self
+    }
+
+    /// Which count picks a volume tier, unless the account sets `tier_basis`.
+    pub fn tier_basis(mut self, basis: TierBasis) -> Self {
+        self.0.policies.tier_basis = basis;
+        self
+    }
+
+    /// Accounts can switch postpaid use off, with [`Setting::postpaid`](crate::Setting::postpaid).
+    pub fn postpaid_is_optional(mut self) -> Self {
+        self.0.policies.postpaid_is_optional = true;
+        self
+    }
+
+    /// Records that the product, or an API, is no longer sold.
+    pub fn notice(mut self, notice: Notice) -> Self {
+        self.0.policies.notices.push(notice);
         self
     }
 
@@ -109,7 +179,7 @@ impl ProductBuilder {
         self
     }
 
-    /// When postpaid charges are taken.
+    /// When postpaid charges are taken, unless a meter [says otherwise](Meter::settled).
     pub fn settled(mut self, settlement: Settlement) -> Self {
         self.0.policies.settlement = Some(settlement);
         self

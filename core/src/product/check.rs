@@ -5,15 +5,15 @@ use std::sync::Arc;
 use super::{
     definition::{Declared, Definition, Feed, Product},
     policy::{Arrears, Policies, Settlement},
-    price_list::Prices,
+    terms::{Prices, Terms},
 };
 use crate::{
-    error::{Error, Result},
+    error::{Error, Result, require},
     failure::error_column,
-    field::{Field, FieldKind},
+    field::{Field, FieldKind, Value},
     id::Name,
     money::LINE_DECIMALS,
-    settings::TierBasis,
+    settings::{POSTPAID, Switch, TierBasis},
 };
 
 /// Names that usage files, account files and `quote` keep for every product.
@@ -29,10 +29,18 @@ impl Declared {
     }
 
     fn define(self) -> Result<Definition> {
-        self.check_names()?;
+        let mut apis = self.apis.clone();
+        for api in self.free_apis.iter().chain(&self.unpriced_apis) {
+            apis.extend(apis.iter().all(|known| known.id != api.id).then(|| api.clone()));
+        }
+        self.check_names(&apis)?;
         self.check_policies()?;
-        let lists = self.lists.iter().map(|list| list.resolve(&self.meters, &self.vendor));
-        let lists = lists.collect::<Result<Vec<_>>>()?;
+        let mut lists = Vec::<Prices>::new();
+        for list in &self.lists {
+            let prices = Prices::of(list, lists.last(), &self.meters, &self.vendor)?;
+            lists.pop_if(|before| list.amends && before.from == prices.from);
+            lists.push(prices);
+        }
         require(!lists.is_empty(), "a product needs a price list")?;
         require(
             lists.is_sorted_by(|a, b| a.from < b.from),
@@ -42,7 +50,7 @@ impl Declared {
         require(!sells_packs || self.policies.draw_order.is_some(), "packs need a `draw_order`")?;
 
         let mut columns = Vec::new();
-        let mut feeds: Vec<Vec<Feed>> = self.apis.iter().map(|_| Vec::new()).collect();
+        let mut feeds: Vec<Vec<Feed>> = apis.iter().map(|_| Vec::new()).collect();
         let mut slots = vec![0];
         for (index, meter) in self.meters.iter().enumerate() {
             let first_slot = slots[index];
@@ -52,13 +60,21 @@ impl Declared {
                 let own = own.collect::<Result<_>>()?;
                 let split =
                     meter.split.clone().map(|field| enlist(&mut columns, field)).transpose()?;
-                let feeds = &mut feeds[Name::find(&self.apis, "API", api)?];
+                let feeds = &mut feeds[Name::find(&apis, "API", api)?];
                 require(feeds.iter().all(|feed| feed.meter != index), "an API feeds a meter once")?;
                 let (counter, peak) = (counter.clone(), meter.peak);
                 feeds.push(Feed { meter: index, counter, columns: own, split, first_slot, peak });
             }
         }
-        require(feeds.iter().all(|feeds| !feeds.is_empty()), "every API must feed a meter")?;
+        for (api, feeds) in apis.iter().zip(&feeds) {
+            let is_free = self.free_apis.iter().any(|free| free.id == api.id);
+            require(
+                is_free || !feeds.is_empty(),
+                "every API must feed a meter, or be among `free_apis`",
+            )
+            .and(require(!is_free || feeds.is_empty(), "a free API feeds no meter"))
+            .map_err(|error| error.in_field(api.id))?;
+        }
         let error_column = self.enlist_error_column(&mut columns);
         let settings = self.all_settings(&lists)?;
         for column in &columns {
@@ -68,7 +84,31 @@ impl Declared {
                 "a setting and a column of one name must be equal",
             )?;
         }
-        Ok(Definition { declared: self, lists, columns, error_column, settings, feeds, slots })
+        for (name, choice) in
+            lists.iter().flat_map(Prices::all_grants).filter_map(|grant| grant.condition)
+        {
+            let setting = settings
+                .iter()
+                .find(|setting| setting.name.id == name && setting.default.is_some());
+            let rule = "a grant's condition needs a choice setting with a default";
+            setting
+                .ok_or_else(|| Error::declaration(rule).in_field(name))?
+                .admit(Value::Text(choice))?;
+        }
+        let is_set =
+            |at: &usize| settings.iter().any(|setting| setting.name.id == columns[*at].name.id);
+        let set_columns = (0..columns.len()).filter(is_set).collect();
+        Ok(Definition {
+            declared: self,
+            apis,
+            lists,
+            columns,
+            error_column,
+            settings,
+            set_columns,
+            feeds,
+            slots,
+        })
     }
 
     /// A product whose own counter reads a column of that name is left to do so.
@@ -85,10 +125,14 @@ impl Declared {
         }
     }
 
-    fn check_names(&self) -> Result<()> {
+    fn check_names(&self, apis: &[Name]) -> Result<()> {
         require(is_id(self.name.id, '-'), "an id is lower-case words joined by hyphens")?;
         require(!self.apis.is_empty(), "a product needs `apis`")?;
-        self.default_api.map(|api| Name::find(&self.apis, "API", api)).transpose()?;
+        for api in
+            self.policies.notices.iter().filter_map(|notice| notice.api).chain(self.default_api)
+        {
+            Name::find(apis, "API", api)?;
+        }
         for (index, meter) in self.meters.iter().enumerate() {
             let is_new = self.meters[..index].iter().all(|earlier| earlier.id != meter.id);
             let splits_well = meter.split.as_ref().is_none_or(|by| by.kind == FieldKind::Choice);
@@ -101,6 +145,10 @@ impl Declared {
                 .and(require(!meter.counters.is_empty(), "no API feeds this meter"))
                 .and(require(meter.unit.size > 0, "a unit cannot be empty"))
                 .and(require(splits_well, "a meter is split by a choice column"))
+                .and(require(
+                    meter.quota_in.is_none() || (meter.split.is_some() && meter.has_quota()),
+                    "its quota is in one of the choices that split it",
+                ))
                 .and(require(fits_its_kind, "a peak is monthly and whole; only a peak has a limit"))
                 .and(require(
                     limit.is_none_or(|l| l.0.kind == FieldKind::Count),
@@ -118,8 +166,16 @@ impl Declared {
         require(alerts.low_percent <= Some(100), "a low alert is at most 100%")?;
         let hours = alerts.hours.is_none_or(|(first, last)| first <= last && last < 24);
         require(hours, "sending hours rise, from 0 to 23")?;
-        if let Some(Settlement::Monthly { day, hour }) = settlement {
-            require((1..=28).contains(day) && *hour < 24, "settle on day 1 to 28, hour 0 to 23")?;
+        for settlement in self.meters.iter().map(|meter| &meter.settlement).chain([settlement]) {
+            if let Some(Settlement::Monthly { day, hour }) = settlement {
+                require(
+                    (1..=28).contains(day) && *hour < 24,
+                    "settle on day 1 to 28, hour 0 to 23",
+                )?;
+            }
+        }
+        for date in self.policies.notices.iter().filter_map(|notice| notice.date) {
+            self.vendor.zone.parse(date)?;
         }
         let in_order = |a: Arrears| a.closed_after.is_none_or(|closed| closed >= a.suspended_after);
         require(arrears.is_none_or(in_order), "a service is suspended before it is closed")
@@ -127,13 +183,18 @@ impl Declared {
 
     fn all_settings(&self, lists: &[Prices]) -> Result<Vec<Field>> {
         let mut wanted = self.settings.clone();
-        for model in lists.iter().flat_map(|list| &list.terms).flat_map(|terms| &terms.models) {
+        for model in lists.iter().flat_map(|list| &list.terms).flat_map(Terms::all_models) {
             if model.uses_tier_count() {
                 let about = "which count picks the volume tier";
                 let basis = Field::choice::<TierBasis>(TierBasis::SETTING, about);
-                wanted.push(basis.or(TierBasis::default()));
+                wanted.push(basis.or(self.policies.tier_basis));
             }
             wanted.extend(model.settings());
+        }
+        if self.policies.postpaid_is_optional {
+            let about =
+                "whether postpaid use is switched on; if not, use beyond the quota is rejected";
+            wanted.push(Field::choice::<Switch>(POSTPAID, about).or(Switch::On));
         }
         for meter in &self.meters {
             wanted.extend(meter.split.clone());
@@ -147,10 +208,6 @@ impl Declared {
         }
         Ok(settings)
     }
-}
-
-fn require(holds: bool, rule: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::declaration(rule)) }
 }
 
 fn is_id(id: &str, joint: char) -> bool {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::policy::Settlement;
 use crate::{
     counter::{PerCall, UnitCounter},
     field::Field,
@@ -22,6 +23,11 @@ pub struct Meter {
     pub(crate) limit: Option<(Field, u64)>,
     pub(crate) notes: Vec<(u64, &'static str)>,
     pub(crate) overhead: Option<(u8, u8)>,
+    pub(crate) settlement: Option<Settlement>,
+    /// The one choice of `split` that grants and packs cover.
+    pub(crate) quota_in: Option<&'static str>,
+    /// Whether it is unpriced unless an entry of a price list names it.
+    pub(crate) unlisted: bool,
 }
 
 impl Meter {
@@ -37,6 +43,9 @@ impl Meter {
             limit: None,
             notes: Vec::new(),
             overhead: None,
+            settlement: None,
+            quota_in: None,
+            unlisted: false,
         }
     }
 
@@ -47,7 +56,12 @@ impl Meter {
 
     /// A meter of one API's calls, named after it.
     pub fn calls_of(api: impl Id) -> Self {
-        Self::sum(api.id(), Unit::CALL).counts([api], PerCall)
+        Self::calls(api, [api])
+    }
+
+    /// A meter of the calls of several APIs, such as a vendor's billing item.
+    pub fn calls(meter: impl Id, apis: impl IntoIterator<Item: Id>) -> Self {
+        Self::sum(meter.id(), Unit::CALL).counts(apis, PerCall)
     }
 
     /// Feeds the meter from these APIs.
@@ -63,9 +77,20 @@ impl Meter {
     }
 
     /// Counts and prices each choice of a column apart, such as each region. The account gets a
-    /// setting of the same name for rows that leave it empty. No grant or pack covers such a meter.
+    /// setting of the same name for rows that leave it empty. No grant or pack covers such a meter,
+    /// unless [`with_quota_in`](Self::with_quota_in) names a choice.
     pub fn split_by(self, column: Field) -> Self {
         Self { split: Some(column), ..self }
+    }
+
+    /// Lets grants and packs cover one choice of a [split](Self::split_by) meter.
+    pub fn with_quota_in(self, choice: impl Id) -> Self {
+        Self { quota_in: Some(choice.id()), ..self }
+    }
+
+    /// When its charges are taken, in place of the product's rule.
+    pub fn settled(self, settlement: Settlement) -> Self {
+        Self { settlement: Some(settlement), ..self }
     }
 
     /// Caps a peak at a count setting. Without the setting, a peak above `default` is noted.
@@ -85,7 +110,22 @@ impl Meter {
     }
 
     pub(crate) fn has_quota(&self) -> bool {
-        !self.peak && self.split.is_none()
+        self.quota_part().is_some()
+    }
+
+    /// The part that grants and packs cover.
+    pub(crate) fn quota_part(&self) -> Option<usize> {
+        match &self.split {
+            None => (!self.peak).then_some(0),
+            Some(column) => {
+                let covered = self.quota_in?;
+                column.choices.iter().position(|choice| choice.id == covered)
+            }
+        }
+    }
+
+    pub(crate) fn is_fed_by(&self, api: &str) -> bool {
+        self.counters.iter().any(|counter| counter.0 == api)
     }
 
     /// How many parts are counted apart: one, or one for each choice.

@@ -1,9 +1,11 @@
 //! A vendor's policies, as data. A product declares them and the engine applies them.
 
+use super::notice::Notice;
 use crate::{
     error::Result,
     failure::FailedCalls,
     money::{Price, figure},
+    settings::TierBasis,
     show::counted,
     time::{DAY, HOUR, Month, SECOND, Time, Zone},
     unit::Unit,
@@ -14,6 +16,9 @@ pub(crate) struct Policies {
     pub draw_order: Option<DrawOrder>,
     pub refunds: Option<Refunds>,
     pub alerts: Alerts,
+    pub tier_basis: TierBasis,
+    pub postpaid_is_optional: bool,
+    pub notices: Vec<Notice>,
     pub failed_calls: Option<FailedCalls>,
     pub settlement: Option<Settlement>,
     pub arrears: Option<Arrears>,
@@ -187,6 +192,8 @@ pub enum Settlement {
     Hourly,
     /// Never: only packs are sold.
     Prepaid,
+    /// With each call. A balance is followed to the end of the call's hour.
+    AtOnce,
 }
 
 impl Settlement {
@@ -194,7 +201,7 @@ impl Settlement {
     pub(crate) fn of_hour(self, hour: Time, zone: Zone) -> Option<Time> {
         match self {
             Self::Daily => Some(zone.floor(hour, DAY).plus(DAY)),
-            Self::Hourly => Some(hour.plus(HOUR)),
+            Self::Hourly | Self::AtOnce => Some(hour.plus(HOUR)),
             _ => self.of_month(zone.month_of(hour), zone),
         }
     }
@@ -212,6 +219,7 @@ impl Settlement {
             }
             Self::Daily => "at the end of each day".into(),
             Self::Hourly => "at the end of each hour".into(),
+            Self::AtOnce => "at once".into(),
             Self::Prepaid => "never: packs are paid when bought".into(),
         }
     }

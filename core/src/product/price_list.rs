@@ -2,16 +2,8 @@
 
 use std::sync::Arc;
 
-use rust_decimal::Decimal;
-
-use super::{grant::Grant, meter::Meter, vendor::Vendor};
-use crate::{
-    error::{Error, Result},
-    id::{Id, Name},
-    money::figure,
-    pricing::model::PricingModel,
-    time::Time,
-};
+use super::{band::Band, grant::Grant};
+use crate::{error::Error, id::Id, pricing::model::PricingModel};
 
 /// The prices of one page of the vendor.
 ///
@@ -22,29 +14,99 @@ use crate::{
 #[derive(Clone)]
 #[must_use]
 pub struct PriceList {
-    date: Option<&'static str>,
-    source: &'static str,
-    scope: Option<Vec<String>>,
-    entries: Vec<(Option<Vec<String>>, Item)>,
+    pub(crate) origin: Origin,
+    /// Whether what it does not state stays as in the list before.
+    pub(crate) amends: bool,
+    pub(crate) monthly_fee: Option<&'static str>,
+    scope: Scope,
+    pub(crate) entries: Vec<(Scope, Item)>,
+}
+
+/// The meters that an entry names; `None` for all.
+pub(crate) type Scope = Option<Vec<String>>;
+
+/// Where prices were read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Origin {
+    pub date: Option<&'static str>,
+    pub source: &'static str,
+    pub checked: Option<&'static str>,
+    pub file: Option<&'static str>,
 }
 
 #[derive(Clone)]
-enum Item {
+pub(crate) enum Item {
     Grant(Grant),
-    Pack { id: &'static str, units: u64, price: &'static str, months: u16 },
+    SharedGrant(Grant),
+    Pack {
+        id: &'static str,
+        units: u64,
+        price: &'static str,
+        months: u16,
+    },
     Limit(&'static str, u64),
-    Postpaid(Option<Vec<&'static str>>, Arc<dyn PricingModel>),
+    Postpaid(Parts, Arc<dyn PricingModel>),
+    During(Band, Arc<dyn PricingModel>),
+    NoGrants,
+    NoSharedGrants,
+    NoPacks,
+    NoBands,
+    /// A mistake that `build` reports.
+    Fault(Error),
+}
+
+impl Item {
+    pub fn postpaid(model: impl PricingModel) -> Self {
+        Self::Postpaid(Parts::All, Arc::new(model))
+    }
+}
+
+/// The parts of a meter that a postpaid price is for.
+#[derive(Clone)]
+pub(crate) enum Parts {
+    All,
+    Named(Vec<&'static str>),
+    Rest,
 }
 
 impl PriceList {
-    /// The list that applies from `date`, such as `2024-09-04`, with the title of its page.
+    /// The list that applies from a date such as `2024-09-04`, or an instant such as
+    /// `2026-09-10 12:00`, with the title of its page.
     pub fn new(date: &'static str, source: &'static str) -> Self {
-        Self { date: Some(date), ..Self::undated(source) }
+        let mut list = Self::undated(source);
+        list.origin.date = Some(date);
+        list
     }
 
     /// The list of a page that has no date. Only a product's first list can be one.
     pub fn undated(source: &'static str) -> Self {
-        Self { date: None, source, scope: None, entries: Vec::new() }
+        let origin = Origin { date: None, source, checked: None, file: None };
+        Self { origin, amends: false, monthly_fee: None, scope: None, entries: Vec::new() }
+    }
+
+    /// The last day on which these prices were seen on the vendor's page; by default, the list's
+    /// own date. A bill doubts use more than a year later.
+    pub fn checked(mut self, date: &'static str) -> Self {
+        self.origin.checked = Some(date);
+        self
+    }
+
+    /// The user's file that the list was read from, which bills name.
+    pub fn from_file(mut self, file: &'static str) -> Self {
+        self.origin.file = Some(file);
+        self
+    }
+
+    /// Makes this a list of changes. The monthly fee, the shared grants and each meter's grants,
+    /// packs, postpaid prices and bands stay as in the list before, unless this one states them.
+    pub fn amending(self) -> Self {
+        Self { amends: true, ..self }
+    }
+
+    /// A fee for each month from the account's opening on or, if that is not known, for each month
+    /// with use. The list in force at the month's start sets it.
+    pub fn monthly_fee(self, fee: &'static str) -> Self {
+        Self { monthly_fee: Some(fee), ..self }
     }
 
     /// Applies the entries that follow to these meters only.
@@ -57,9 +119,16 @@ impl PriceList {
         self
     }
 
-    /// A free quota.
+    /// A free quota **for each** of the meters. For one that they draw on together, see
+    /// [`shared_grant`](Self::shared_grant).
     pub fn grant(self, grant: Grant) -> Self {
         self.with(Item::Grant(grant))
+    }
+
+    /// **One** free quota that the meters draw on together, whatever their prices. It is drawn hour
+    /// by hour, and within an hour in the order in which the product declares the meters.
+    pub fn shared_grant(self, grant: Grant) -> Self {
+        self.with(Item::SharedGrant(grant))
     }
 
     /// A pack of `units` for `price`, valid for `months` calendar months.
@@ -74,7 +143,7 @@ impl PriceList {
 
     /// The price of what no grant or pack covers. Every meter needs one.
     pub fn postpaid(self, model: impl PricingModel) -> Self {
-        self.with(Item::Postpaid(None, Arc::new(model)))
+        self.with(Item::postpaid(model))
     }
 
     /// The price for some choices of a [split](Meter::split_by) meter. Every choice needs one.
@@ -84,103 +153,37 @@ impl PriceList {
         model: impl PricingModel,
     ) -> Self {
         let choices = choices.into_iter().map(Id::id).collect();
-        self.with(Item::Postpaid(Some(choices), Arc::new(model)))
+        self.with(Item::Postpaid(Parts::Named(choices), Arc::new(model)))
     }
 
-    pub(crate) fn resolve(&self, meters: &[Meter], vendor: &Vendor) -> Result<Prices> {
-        for id in self.entries.iter().flat_map(|(scope, _)| scope).flatten() {
-            if !meters.iter().any(|meter| meter.id == id) {
-                return Err(Error::unknown("meter", id, meters.iter().map(|meter| meter.id)));
-            }
-        }
-        let terms = |meter: &Meter| self.terms(meter, vendor).map_err(|e| e.in_field(meter.id));
-        Ok(Prices {
-            from: self.date.map(|date| vendor.zone.parse(date)).transpose()?,
-            date: self.date,
-            source: self.source,
-            terms: meters.iter().map(terms).collect::<Result<_>>()?,
-        })
+    /// The price for the choices of a split meter that no entry above has priced.
+    pub fn postpaid_elsewhere(self, model: impl PricingModel) -> Self {
+        self.with(Item::Postpaid(Parts::Rest, Arc::new(model)))
     }
 
-    fn terms(&self, meter: &Meter, vendor: &Vendor) -> Result<Terms> {
-        let (mut grants, mut packs) = (Vec::new(), Vec::<PackTerms>::new());
-        let mut models = vec![None; meter.parts()];
-        for (scope, item) in &self.entries {
-            if scope.as_ref().is_some_and(|ids| !ids.iter().any(|id| id == meter.id)) {
-                continue;
-            }
-            match *item {
-                Item::Postpaid(ref choices, ref model) => {
-                    for part in parts_named(meter, choices.as_deref())? {
-                        if models[part].replace(model.clone()).is_some() {
-                            return Err(Error::declaration("it has two postpaid prices"));
-                        }
-                    }
-                }
-                _ if !meter.has_quota() => {
-                    return Err(Error::declaration("a peak or split meter takes no grant or pack"));
-                }
-                Item::Grant(grant) if grant.units == 0 || grant.months == Some(0) => {
-                    return Err(Error::declaration("a grant needs units and months above 0"));
-                }
-                Item::Grant(grant) => grants.push(grant),
-                Item::Pack { id, units, price, months } => {
-                    if units == 0 || months == 0 || packs.iter().any(|pack| pack.id == id) {
-                        let cause = format!("pack `{id}` needs units, months and an id of its own");
-                        return Err(Error::declaration(cause));
-                    }
-                    let price = vendor.currency.payable(figure(price)?)?;
-                    packs.push(PackTerms { id, units, price, months, limit: None });
-                }
-                Item::Limit(id, purchases) => {
-                    let at = find_pack(&packs, id)?;
-                    packs[at].limit = Some(purchases);
-                }
-            }
-        }
-        let priced = |(part, model): (usize, Option<_>)| {
-            let part =
-                meter.part_name(part).map_or_else(String::new, |name| format!(" in `{name}`"));
-            model.ok_or_else(|| Error::declaration(format!("it has no postpaid price{part}")))
-        };
-        let models = models.into_iter().enumerate().map(priced).collect::<Result<_>>()?;
-        Ok(Terms { grants, packs, models })
+    /// The price within a band, in place of the [`postpaid`](Self::postpaid) one. Where bands
+    /// overlap, the first holds. Graduated tiers and started blocks count each band's units apart.
+    pub fn postpaid_during(self, band: Band, model: impl PricingModel) -> Self {
+        self.with(Item::During(band, Arc::new(model)))
     }
-}
 
-fn parts_named(meter: &Meter, choices: Option<&[&str]>) -> Result<Vec<usize>> {
-    let known = meter.split.as_ref().map_or(&[][..], |column| &column.choices);
-    match choices {
-        Some(choices) => choices.iter().map(|name| Name::find(known, "choice", name)).collect(),
-        None => Ok((0..meter.parts()).collect()),
+    /// In an [amending](Self::amending) list: the meters no longer have grants of their own.
+    pub fn no_grants(self) -> Self {
+        self.with(Item::NoGrants)
     }
-}
 
-pub(crate) fn find_pack(packs: &[PackTerms], id: &str) -> Result<usize> {
-    let found = packs.iter().position(|pack| pack.id == id);
-    found.ok_or_else(|| Error::unknown("pack", id, packs.iter().map(|pack| pack.id)))
-}
+    /// In an amending list: the product no longer has shared grants.
+    pub fn no_shared_grants(self) -> Self {
+        self.with(Item::NoSharedGrants)
+    }
 
-/// A price list once checked, with its terms for each meter.
-pub(crate) struct Prices {
-    pub from: Option<Time>,
-    pub date: Option<&'static str>,
-    pub source: &'static str,
-    pub terms: Vec<Terms>,
-}
+    /// In an amending list: the meters' packs are no longer sold.
+    pub fn no_packs(self) -> Self {
+        self.with(Item::NoPacks)
+    }
 
-pub(crate) struct Terms {
-    pub grants: Vec<Grant>,
-    pub packs: Vec<PackTerms>,
-    /// One for each part of the meter.
-    pub models: Vec<Arc<dyn PricingModel>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct PackTerms {
-    pub id: &'static str,
-    pub units: u64,
-    pub price: Decimal,
-    pub months: u16,
-    pub limit: Option<u64>,
+    /// In an amending list: the meters cost the same at all hours.
+    pub fn no_bands(self) -> Self {
+        self.with(Item::NoBands)
+    }
 }

@@ -35,7 +35,7 @@ impl<'a> Ours<'a> {
     /// What a meter's month would cost with `units` postpaid, where that is known.
     pub fn postpaid_cost(&self, meter: &str, month: Month, units: u64) -> Option<Decimal> {
         let books = self.books.get_or_init(|| Books::of(self.tally).ok()).as_ref()?;
-        books.postpaid_cost(self.tally.meter_index(meter).ok()?, month, units).ok()?
+        books.postpaid_cost(self.tally.product.meter_index(meter).ok()?, month, units).ok()?
     }
 }
 

@@ -4,27 +4,33 @@
 //! equal call-by-call billing. Recording a row does no decimal arithmetic and, past the first row
 //! of an hour, no allocation other than for the intervals of a peak.
 
-mod expected;
-mod peak;
-mod stretches;
+pub(crate) mod counted;
+pub(crate) mod cuts;
+pub(crate) mod expected;
+pub(crate) mod groups;
+pub(crate) mod peak;
+pub(crate) mod stretch;
+pub(crate) mod stretches;
 
 use std::{ops::Range, sync::Arc};
 
-use peak::Peaks;
-
-use stretches::Stretches;
-
 use crate::{
     account::Account,
-    counter::{Count, Remark, Row},
+    allowance::Allowance,
+    discount::Discounts,
     error::{Error, OrOverflow, Result},
-    failure::is_failure,
     field::{Call, Value},
     holding::{self, Holding},
-    id::Name,
-    product::definition::{Feed, Product},
+    product::definition::Product,
     settings::Settings,
-    time::{DAY, Time},
+    tally::{
+        counted::{Counted, Level, Resolved, resolve, too_many},
+        cuts::Cuts,
+        groups::{Group, Groups},
+        peak::Peaks,
+        stretches::Stretches,
+    },
+    time::{SECOND, Time},
 };
 
 /// One account's usage of one product, in any order.
@@ -35,24 +41,18 @@ pub struct Tally {
     pub(crate) settings: Settings,
     /// The account's gifts and orders.
     pub(crate) holdings: Vec<Holding>,
+    pub(crate) discounts: Discounts,
     pub(crate) stretches: Stretches,
     /// One for each meter; empty for those that sum.
     pub(crate) peaks: Vec<Peaks>,
-    /// Checked totals. Since these fit, so does every partial sum.
-    total_units: Vec<u64>,
-    total_calls: u64,
+    pub(crate) groups: Groups,
+    /// Each meter's units, and last all calls. Since these fit, so does every partial sum.
+    totals: Vec<u64>,
     /// What an empty cell of each column stands for.
-    defaults: Vec<Value<'static>>,
-    /// Scratch space for the row being recorded.
-    pending: Vec<Pending>,
-    remarks: Vec<Remark>,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Pending {
-    Units { meter: usize, slot: usize, units: u64 },
-    Busy { meter: usize, until: Time },
-    Reading { meter: usize, peak: u64 },
+    pub(crate) defaults: Vec<Value<'static>>,
+    /// The columns whose setting some row has taken.
+    pub(crate) defaulted: Vec<bool>,
+    scratch: Counted,
 }
 
 impl Tally {
@@ -64,16 +64,27 @@ impl Tally {
             account: Account::new(),
             settings: Settings::default(),
             holdings: Vec::new(),
-            stretches: Stretches::new(product.zone(), product.0.slots[meters]),
+            discounts: Discounts::default(),
+            stretches: Stretches::new(product.zone()),
             peaks: vec![Peaks::default(); meters],
-            total_units: vec![0; meters],
-            total_calls: 0,
+            groups: Groups::default(),
+            totals: vec![0; meters + 1],
             defaults: Vec::new(),
-            pending: Vec::new(),
-            remarks: Vec::new(),
+            defaulted: vec![false; product.columns().len()],
+            scratch: Counted::default(),
         };
         tally.set_account(account)?;
         Ok(tally)
+    }
+
+    /// This tally with no usage.
+    pub(crate) fn blank(&self) -> Result<Self> {
+        let blank = Self::new(&self.product, self.account.clone())?;
+        Ok(Self {
+            stretches: self.stretches.blank(),
+            groups: Groups::by(self.groups.by.clone()),
+            ..blank
+        })
     }
 
     /// The product that it counts.
@@ -89,8 +100,8 @@ impl Tally {
     /// Replaces the account, say after a purchase.
     ///
     /// Fails, changing nothing, where the usage recorded so far could not be billed exactly under
-    /// the new account: if a pack starts or ends between two recorded calls of one hour, or a
-    /// setting that counting reads has changed.
+    /// the new account: if a pack starts or ends between two recorded calls of one hour whose
+    /// [seconds](Self::keep_seconds) are not kept, or a setting that counting took has changed.
     pub fn set_account(&mut self, account: Account) -> Result<()> {
         let id = self.product.id();
         self.adopt(account).map_err(|error| error.in_product(id))
@@ -99,7 +110,8 @@ impl Tally {
     fn adopt(&mut self, account: Account) -> Result<()> {
         let product = &self.product;
         let settings = Settings::check(product.settings(), &account.settings)?;
-        let holdings = holding::of_account(product, &account)?;
+        let discounts = Discounts::check(product, &account.discounts)?;
+        let holdings = holding::of_account(product, &account, &discounts)?;
         let defaults = product.columns().iter().map(|column| match settings.get(column.name.id) {
             Value::Absent => column.default_value(),
             setting => Ok(setting),
@@ -107,20 +119,29 @@ impl Tally {
         let defaults = defaults.collect::<Result<Vec<_>>>()?;
         if let Some((first, _)) = self.span() {
             check_opened(product, &account, first)?;
-            if defaults != self.defaults {
-                return Err(Error::invalid("usage was already counted under other settings"));
-            }
         }
-        self.stretches.add_cuts(&holding::cuts(product, &account, &holdings))?;
-        (self.account, self.settings) = (account, settings);
+        let has_changed = |at: &usize| self.defaulted[*at] && defaults[*at] != self.defaults[*at];
+        if let Some(column) = (0..defaults.len()).find(has_changed) {
+            let error = Error::invalid("usage was already counted under other settings");
+            return Err(error.in_field(product.columns()[column].name.id));
+        }
+        let (needed, wanted) = Cuts::of(product, &account, &settings, &holdings);
+        self.stretches.add_cuts(&needed, &wanted)?;
+        (self.account, self.settings, self.discounts) = (account, settings, discounts);
         (self.holdings, self.defaults) = (holdings, defaults);
         Ok(())
+    }
+
+    /// From now on keeps each second that has use, and not only each hour, so that any later
+    /// account can be billed exactly. That takes 16 bytes for each second and meter or API.
+    pub fn keep_seconds(&mut self) {
+        self.stretches.keep_seconds_from(Time(i64::MIN));
     }
 
     /// Keeps calls before `at` apart from later ones, so that [`refunds`](Self::refunds) can answer
     /// for an instant in the midst of the usage. Call it before recording.
     pub fn split_at(&mut self, at: impl Into<Time>) -> Result<()> {
-        self.stretches.add_cuts(&[at.into()])
+        self.stretches.add_cuts(&Cuts::at(at.into()), &Cuts::default())
     }
 
     /// Records `calls` equal calls that started at `at`. On an error, nothing is recorded.
@@ -130,22 +151,24 @@ impl Tally {
         call: impl Into<Call<'a>>,
         calls: u64,
     ) -> Result<()> {
-        let (call, columns) = (call.into(), self.product.columns());
-        let api =
-            Name::find(self.product.apis(), "API", call.api).map_err(|e| e.in_field("api"))?;
-        let mut values = vec![Value::Absent; columns.len()];
-        for (name, value) in call.values {
-            let column =
-                columns.iter().position(|column| column.name.id == name).ok_or_else(|| {
-                    Error::unknown("column", name, columns.iter().map(|column| column.name.id))
-                })?;
-            values[column] = columns[column].admit(value)?;
-        }
-        self.record_row(at.into(), api, &values, calls)
+        self.record_for(Group::NONE, at, call, calls)
+    }
+
+    /// [`record`](Self::record) for one [group](Self::group) of users.
+    pub fn record_for<'a>(
+        &mut self,
+        group: Group,
+        at: impl Into<Time>,
+        call: impl Into<Call<'a>>,
+        calls: u64,
+    ) -> Result<()> {
+        let (api, values) = resolve(&self.product, call.into())?;
+        self.record_row_for(group, at.into(), api, &values, calls)
     }
 
     /// [`record`](Self::record) for readers of large files, who resolve names once: `api` is an
-    /// index into [`Product::apis`], and `values` has an entry for each of [`Product::columns`].
+    /// index into [`Product::apis`], and `values` has an entry for each of [`Product::columns`],
+    /// with a choice as its index.
     #[inline]
     pub fn record_row(
         &mut self,
@@ -154,97 +177,122 @@ impl Tally {
         values: &[Value<'_>],
         calls: u64,
     ) -> Result<()> {
-        at.billable().map_err(|error| error.in_field("time"))?;
-        check_opened(&self.product, &self.account, at)?;
-        let definition = &*self.product.0;
-        let feeds = definition.feeds.get(api).filter(|_| values.len() == definition.columns.len());
-        let feeds = feeds.ok_or_else(|| Error::invalid("the row is not one of this product"))?;
-        for (column, value) in definition.columns.iter().zip(values) {
-            if !column.holds(value) {
-                return Err(column.refuse(value));
-            }
-        }
+        self.record_row_for(Group::NONE, at, api, values, calls)
+    }
 
-        self.pending.clear();
-        self.remarks.clear();
-        let mut served = calls;
-        let is_billed = judge_failure(&self.product, values, &mut self.remarks);
-        for feed in feeds.iter().filter(|_| is_billed) {
-            let (defaults, meter) = (&self.defaults[..], feed.meter);
-            let remarks = &mut self.remarks;
-            let mut row = Row { values, defaults, columns: &feed.columns, remarks };
-            let units = match (feed.counter.count(&mut row)?, feed.peak) {
-                (Count::Nothing, _) => continue,
-                (Count::PerCall(each), false) => each.checked_mul(calls).ok_or_else(too_many)?,
-                (Count::Total(units), false) => units,
-                (Count::BusyUntil(until), true) => {
-                    check_end(&self.product, feed, at, until)?;
-                    if until > at.plus(DAY) {
-                        row.assume("in progress for over a day, as logged; check the end times.");
-                    }
-                    self.pending.push(Pending::Busy { meter, until });
-                    continue;
-                }
-                (Count::Peak(peak), true) => {
-                    served = 0;
-                    self.pending.push(Pending::Reading { meter, peak });
-                    continue;
-                }
-                _ => return Err(Error::declaration("a counter mixes up a sum and a peak")),
-            };
-            if units > 0 {
-                self.total_units[meter].checked_add(units).ok_or_else(too_many)?;
-                let slot = feed.first_slot + part_of(&self.product, feed, &mut row)?;
-                self.pending.push(Pending::Units { meter, slot, units });
-            }
+    /// [`record_row`](Self::record_row) for one [group](Self::group) of users.
+    #[inline]
+    pub fn record_row_for(
+        &mut self,
+        group: Group,
+        at: Time,
+        api: usize,
+        values: &[Value<'_>],
+        calls: u64,
+    ) -> Result<()> {
+        self.groups.check(group)?;
+        let mut counted = std::mem::take(&mut self.scratch);
+        let result = self.count(Resolved { at, api, values, calls }, &mut counted);
+        if result.is_ok() {
+            self.groups.add(group, self.product.zone(), at, &counted);
+            self.commit(at, &counted);
         }
-        self.total_calls = self.total_calls.checked_add(served).ok_or_else(too_many)?;
-        self.commit(at, served);
-        Ok(())
+        self.scratch = counted;
+        result
+    }
+
+    /// Works out what a row would add, and that it would fit.
+    #[inline]
+    pub(crate) fn count(&self, row: Resolved<'_>, counted: &mut Counted) -> Result<()> {
+        row.at.billable().map_err(|error| error.in_field("time"))?;
+        check_opened(&self.product, &self.account, row.at)?;
+        counted.read(&self.product, &self.defaults, row)?;
+        let fits = |total: usize, more| self.totals[total].checked_add(more).is_some();
+        if !fits(self.peaks.len(), counted.calls)
+            || !counted.units().all(|(meter, _, units)| fits(meter, units))
+        {
+            return Err(too_many());
+        }
+        let mut busy = counted.levels.iter().filter(|level| matches!(level.1, Level::BusyUntil(_)));
+        busy.try_for_each(|&(meter, _)| self.peaks[meter].check_start(row.at, self.product.zone()))
     }
 
     #[inline]
-    fn commit(&mut self, at: Time, calls: u64) {
+    pub(crate) fn commit(&mut self, at: Time, counted: &Counted) {
         let stretch = self.stretches.at(at);
-        stretch.calls += calls;
-        for remark in &self.remarks {
-            stretch.remark(remark, calls);
-        }
-        for pending in &self.pending {
-            match *pending {
-                Pending::Units { meter, slot, units } => {
-                    self.total_units[meter] += units;
-                    stretch.units[slot] += units;
-                }
-                Pending::Busy { meter, until } => self.peaks[meter].add_requests(at, until, calls),
-                Pending::Reading { meter, peak } => {
-                    self.peaks[meter].add_reading(self.product.zone().month_of(at), peak);
+        stretch.add(at, &counted.counts);
+        counted.remarks.iter().for_each(|remark| stretch.remark(remark, counted.calls));
+        counted.units().for_each(|(meter, _, units)| self.totals[meter] += units);
+        self.totals[self.peaks.len()] += counted.calls;
+        counted.defaulted.iter().for_each(|&column| self.defaulted[column] = true);
+        for &(meter, level) in &counted.levels {
+            match level {
+                Level::BusyUntil(until) => self.peaks[meter].add_requests(at, until, counted.calls),
+                Level::Reading(peak) => {
+                    self.peaks[meter].add_reading(self.product.zone().month_of(at), peak)
                 }
             }
         }
     }
 
-    /// The instants around `at` at which a call is billed just as at `at`, so that a reader may sum
-    /// their rows before recording them. `None` if no call can be recorded at `at`.
+    /// Adds units to the totals of the slot that they go to.
+    pub(crate) fn reserve(&mut self, slot: usize, units: u64) -> Result<()> {
+        let meter = self.product.meter_of_slot(slot).map_or(self.peaks.len(), |(meter, _)| meter);
+        self.totals[meter] = self.totals[meter].checked_add(units).or_overflow()?;
+        Ok(())
+    }
+
+    /// The instants around `at` at which a call is counted just as at `at`, so that a reader may
+    /// sum their rows before recording them. `None` if no call can be recorded at `at`.
     pub fn stretch(&self, at: Time) -> Option<Range<Time>> {
         let opened = self.account.opened.unwrap_or(Time(0));
-        let (start, end) = self.stretches.bounds(at.billable().ok().filter(|at| *at >= opened)?);
+        let Range { start, end } =
+            self.stretches.bounds(at.billable().ok().filter(|at| *at >= opened)?);
+        if self.stretches.keeps_seconds(at) {
+            let second = self.product.zone().floor(at, SECOND);
+            return Some(start.max(opened).max(second)..end.min(second.plus(SECOND)));
+        }
         Some(start.max(opened)..end)
     }
 
-    /// Adds another tally of the same product and account, say from another thread or file.
+    /// Keeps apart what each group of users uses, for [`allocate`](crate::allocate). A group is one
+    /// value for each of these columns, such as `team`. Call it before making any group.
+    pub fn group_by(&mut self, columns: impl IntoIterator<Item: Into<String>>) -> Result<()> {
+        self.groups.set_columns(columns.into_iter().map(Into::into).collect())
+    }
+
+    /// The columns given to [`group_by`](Self::group_by).
+    pub fn grouped_by(&self) -> &[String] {
+        &self.groups.by
+    }
+
+    /// The group with these values, one for each column. It is valid for this tally and its later
+    /// copies. Usage recorded for no group counts as that of the group with no values.
+    pub fn group(&mut self, values: &[Option<&str>]) -> Result<Group> {
+        self.groups.find_or_add(values.iter().map(|value| value.map(Into::into)).collect())
+    }
+
+    /// Adds another tally of the same product and account, say from another thread or file. On an
+    /// error, nothing is added.
     pub fn merge(&mut self, other: Self) -> Result<()> {
         let (ours, theirs) = (&self.product, &other.product);
         let same_product = Arc::ptr_eq(&ours.0, &theirs.0)
-            || (ours.id() == theirs.id() && ours.0.slots == theirs.0.slots);
+            || (ours.id() == theirs.id()
+                && ours.0.slots == theirs.0.slots
+                && ours.apis() == theirs.apis());
         if !same_product || self.account != other.account {
             return Err(Error::invalid("only tallies of one product and account merge"));
         }
-        let total_calls = self.total_calls.checked_add(other.total_calls).or_overflow()?;
-        let sums = self.total_units.iter().zip(other.total_units).map(|(a, b)| a.checked_add(b));
-        let total_units = sums.collect::<Option<_>>().or_overflow()?;
+        self.groups.check_merge(&other.groups)?;
+        for (ours, theirs) in self.peaks.iter().zip(&other.peaks) {
+            ours.check_merge(theirs, self.product.zone())?;
+        }
+        let sums = self.totals.iter().zip(other.totals).map(|(a, b)| a.checked_add(b));
+        let totals = sums.collect::<Option<_>>().or_overflow()?;
         self.stretches.merge(other.stretches)?;
-        (self.total_calls, self.total_units) = (total_calls, total_units);
+        self.totals = totals;
+        self.groups.merge(other.groups)?;
+        self.defaulted.iter_mut().zip(other.defaulted).for_each(|(ours, theirs)| *ours |= theirs);
         self.peaks.iter_mut().zip(other.peaks).for_each(|(ours, theirs)| ours.merge(theirs));
         Ok(())
     }
@@ -257,15 +305,14 @@ impl Tally {
 
     /// What a meter has counted, in counted units such as bytes. For a peak, the highest of all.
     pub fn units(&self, meter: impl AsRef<str>) -> Result<u64> {
-        let index = self.meter_index(meter.as_ref())?;
+        let index = self.product.meter_index(meter.as_ref())?;
         let peak = self.peaks[index].by_month(self.product.zone()).into_values().max();
-        Ok(peak.unwrap_or(self.total_units[index]))
+        Ok(peak.unwrap_or(self.totals[index]))
     }
 
-    pub(crate) fn meter_index(&self, id: &str) -> Result<usize> {
-        let meters = self.product.meters();
-        let index = meters.iter().position(|meter| meter.id == id);
-        index.ok_or_else(|| Error::unknown("meter", id, meters.iter().map(|meter| meter.id)))
+    /// The free quota that the account is given.
+    pub(crate) fn allowance(&self) -> Allowance<'_> {
+        Allowance { product: &self.product, settings: &self.settings, opened: self.account.opened }
     }
 }
 
@@ -278,33 +325,8 @@ impl Product {
     }
 }
 
-/// Whether a row is billed in spite of its `error_code`, if it has one.
 #[inline]
-fn judge_failure(product: &Product, values: &[Value<'_>], remarks: &mut Vec<Remark>) -> bool {
-    let code = match product.0.error_column.map(|column| values[column]) {
-        Some(Value::Text(code)) if is_failure(code) => code,
-        _ => return true,
-    };
-    let (is_billed, warns, text) = match product.policies().failed_calls.map(|p| p.bills(code)) {
-        Some(false) => (false, false, "failed, and so free."),
-        Some(true) => (true, false, "failed, with a code that the vendor bills."),
-        None => (
-            true,
-            true,
-            "failed, yet billed here, since the vendor does not say that failed calls are free.",
-        ),
-    };
-    remarks.push(Remark { text: text.into(), warns });
-    is_billed
-}
-
-#[cold]
-fn too_many() -> Error {
-    Error::overflow().in_field("calls")
-}
-
-#[inline]
-fn check_opened(product: &Product, account: &Account, at: Time) -> Result<()> {
+pub(crate) fn check_opened(product: &Product, account: &Account, at: Time) -> Result<()> {
     match account.opened {
         Some(opened) if at < opened => {
             let (at, opened) = (product.zone().show(at), product.zone().show(opened));
@@ -313,30 +335,4 @@ fn check_opened(product: &Product, account: &Account, at: Time) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-fn check_end(product: &Product, feed: &Feed, start: Time, end: Time) -> Result<()> {
-    if end.billable()? >= start {
-        return Ok(());
-    }
-    let (start, end) = (product.zone().show(start), product.zone().show(end));
-    let column = feed.columns.first().map_or("time", |&at| product.columns()[at].name.id);
-    Err(Error::invalid(format!("the request ends at {end}, before its start ({start})"))
-        .in_field(column))
-}
-
-/// Which part of a split meter a row belongs to.
-#[inline]
-fn part_of(product: &Product, feed: &Feed, row: &mut Row<'_>) -> Result<usize> {
-    let Some(column) = feed.split else { return Ok(0) };
-    if let Value::Choice(part) = row.values[column] {
-        return Ok(part);
-    }
-    let id = product.columns()[column].name.id;
-    let Value::Choice(part) = row.defaults[column] else {
-        return Err(Error::invalid("a value is required, in the row or the account").in_field(id));
-    };
-    // The bill words this one, as only it knows whether the account chose the value.
-    row.assume(id);
-    Ok(part)
 }

@@ -4,7 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::time::{Month, Time, Zone};
+use crate::{
+    error::{Error, Result},
+    time::{Month, Time, Zone},
+};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Peaks {
@@ -12,7 +15,10 @@ pub(crate) struct Peaks {
     starts: Vec<Time>,
     ends: Vec<Time>,
     groups: Vec<(Time, Time, u64)>,
-    readings: BTreeMap<Month, u64>,
+    /// The console's readings, and the peaks of forgotten requests.
+    pub readings: BTreeMap<Month, u64>,
+    /// The first start and the last end of the forgotten requests.
+    pub forgotten: Option<(Time, Time)>,
 }
 
 impl Peaks {
@@ -29,7 +35,58 @@ impl Peaks {
         raise(&mut self.readings, month, peak);
     }
 
+    /// The start, end and calls of each request that is kept.
+    pub fn requests(&self) -> impl Iterator<Item = (Time, Time, u64)> {
+        let singles = self.starts.iter().zip(&self.ends).map(|(&start, &end)| (start, end, 1));
+        singles.chain(self.groups.iter().copied())
+    }
+
+    /// Drops the requests that ended by `time`. `peaks` are the months' highest levels so far.
+    pub fn forget(&mut self, time: Time, peaks: &BTreeMap<Month, u64>) {
+        let mut kept =
+            Self { readings: peaks.clone(), forgotten: self.forgotten, ..Self::default() };
+        for (start, end, calls) in self.requests() {
+            match end <= time {
+                true => kept.widen_forgotten((start, end)),
+                false => kept.add_requests(start, end, calls),
+            }
+        }
+        *self = kept;
+    }
+
+    fn widen_forgotten(&mut self, (start, end): (Time, Time)) {
+        let (first, last) = self.forgotten.unwrap_or((start, end));
+        self.forgotten = Some((first.min(start), last.max(end)));
+    }
+
+    /// Fails if a request from `start` on could overlap forgotten ones.
+    #[inline]
+    pub fn check_start(&self, start: Time, zone: Zone) -> Result<()> {
+        match self.forgotten {
+            Some((_, until)) if start < until => Err(Error::invalid(format!(
+                "requests before {} are kept only as each month's peak, so one of {} cannot be added exactly",
+                zone.show(until),
+                zone.show(start),
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if the requests of one side could overlap those that the other has forgotten.
+    pub fn check_merge(&self, other: &Self, zone: Zone) -> Result<()> {
+        for (ours, theirs) in [(self, other), (other, self)] {
+            let Some((from, _)) = ours.forgotten else { continue };
+            let spans =
+                theirs.requests().map(|(start, end, _)| (start, end)).chain(theirs.forgotten);
+            spans
+                .filter(|span| from < span.1)
+                .try_for_each(|(start, _)| ours.check_start(start, zone))?;
+        }
+        Ok(())
+    }
+
     pub fn merge(&mut self, other: Self) {
+        other.forgotten.into_iter().for_each(|span| self.widen_forgotten(span));
         self.starts.extend(other.starts);
         self.ends.extend(other.ends);
         self.groups.extend(other.groups);
@@ -63,7 +120,7 @@ impl Peaks {
     }
 }
 
-fn raise(peaks: &mut BTreeMap<Month, u64>, month: Month, peak: u64) {
+pub(crate) fn raise(peaks: &mut BTreeMap<Month, u64>, month: Month, peak: u64) {
     if peak > 0 {
         peaks.entry(month).and_modify(|known| *known = peak.max(*known)).or_insert(peak);
     }

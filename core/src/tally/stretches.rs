@@ -1,44 +1,26 @@
-//! Units by stretch of time. A stretch ends at each clock hour and at each cut: an instant at
-//! which a pack, a grant or a price starts or ends. Within one, the order of calls cannot matter.
+//! Counts by stretch of time. A stretch ends at each clock hour and at each cut.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::Range};
 
+use super::{cuts::Cuts, stretch::Stretch};
 use crate::{
-    counter::Remark,
     error::{Error, Result},
     time::{HOUR, Time, Zone},
 };
 
 /// Six weeks of hours, so that an unsorted month never leaves the cache.
 const CACHED_HOURS: usize = 1024;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Stretch {
-    /// The times of its first and last row.
-    pub first: Time,
-    pub last: Time,
-    pub calls: u64,
-    /// Units of each part of each meter.
-    pub units: Box<[u64]>,
-    /// The calls that each remark is about.
-    pub remarks: Vec<(Remark, u64)>,
-}
-
-impl Stretch {
-    #[inline]
-    pub fn remark(&mut self, remark: &Remark, calls: u64) {
-        match self.remarks.iter_mut().find(|known| known.0 == *remark) {
-            Some(known) => known.1 += calls,
-            None => self.remarks.push((remark.clone(), calls)),
-        }
-    }
-}
+const UNCACHED: (Time, Time, usize) = (Time(0), Time(0), 0);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stretches {
     zone: Zone,
-    slots: usize,
-    cuts: Vec<Time>,
+    /// No stretch holds calls from both sides of one of these.
+    needed: Cuts,
+    /// Those, and the cuts that are kept only where the calls allow it.
+    cuts: Cuts,
+    /// The hours from here on keep their seconds.
+    seconds_from: Time,
     all: Vec<Stretch>,
     by_start: BTreeMap<Time, usize>,
     /// The start, end and index of the stretch last used in each hour.
@@ -46,12 +28,19 @@ pub(crate) struct Stretches {
 }
 
 impl Stretches {
-    pub fn new(zone: Zone, slots: usize) -> Self {
-        let cache = Box::new([(Time(0), Time(0), 0); CACHED_HOURS]);
-        Self { zone, slots, cuts: Vec::new(), all: Vec::new(), by_start: BTreeMap::new(), cache }
+    pub fn new(zone: Zone) -> Self {
+        let (needed, cuts, all, by_start) = Default::default();
+        let (seconds_from, cache) = (Time(i64::MAX), Box::new([UNCACHED; CACHED_HOURS]));
+        Self { zone, needed, cuts, seconds_from, all, by_start, cache }
     }
 
-    pub fn in_order(&self) -> impl DoubleEndedIterator<Item = &Stretch> {
+    /// The same cuts, and no counts.
+    pub fn blank(&self) -> Self {
+        let (needed, cuts) = (self.needed.clone(), self.cuts.clone());
+        Self { needed, cuts, seconds_from: self.seconds_from, ..Self::new(self.zone) }
+    }
+
+    pub fn in_order(&self) -> impl DoubleEndedIterator<Item = &Stretch> + Clone {
         self.by_start.values().map(|&index| &self.all[index])
     }
 
@@ -61,6 +50,17 @@ impl Stretches {
         mut change: impl FnMut(&mut Stretch) -> Result<()>,
     ) -> Result<()> {
         self.by_start.range(from..).try_for_each(|(_, &index)| change(&mut self.all[index]))
+    }
+
+    pub fn keeps_seconds(&self, time: Time) -> bool {
+        self.zone.floor(time, HOUR) >= self.seconds_from
+    }
+
+    /// Keeps seconds in the hours that start at or after `from`, and forgets them in earlier ones.
+    pub fn keep_seconds_from(&mut self, from: Time) {
+        let forgotten = self.by_start.range(self.seconds_from.min(from)..from);
+        forgotten.for_each(|(_, &index)| self.all[index].ticks = None);
+        self.seconds_from = from;
     }
 
     /// The stretch of a row at `time`, widened to include it.
@@ -77,60 +77,75 @@ impl Stretches {
         stretch
     }
 
-    pub fn bounds(&self, time: Time) -> (Time, Time) {
+    pub fn bounds(&self, time: Time) -> Range<Time> {
         let hour = self.zone.floor(time, HOUR);
-        let (before, after) = self.cuts.split_at(self.cuts.partition_point(|cut| *cut <= time));
-        let start = before.last().map_or(hour, |cut| hour.max(*cut));
-        (start, after.first().map_or(hour.plus(HOUR), |cut| hour.plus(HOUR).min(*cut)))
+        self.cuts.around(time, hour..hour.plus(HOUR))
     }
 
     fn find_or_add(&mut self, time: Time) -> (Time, Time, usize) {
-        let (start, end) = self.bounds(time);
+        let (Range { start, end }, keeps_seconds) = (self.bounds(time), self.keeps_seconds(time));
         let index = *self.by_start.entry(start).or_insert_with(|| {
-            let (units, remarks) = (vec![0; self.slots].into(), Vec::new());
-            self.all.push(Stretch { first: time, last: time, calls: 0, units, remarks });
+            self.all.push(Stretch::new(self.zone.floor(time, HOUR), time, keeps_seconds));
             self.all.len() - 1
         });
         (start, end, index)
     }
 
-    /// Fails if rows on both sides of `cut` are already summed together.
-    pub fn check_cut(&self, cut: Time) -> Result<()> {
-        let earlier = self.by_start.range(..cut).next_back().map(|(_, &index)| &self.all[index]);
-        if earlier.is_some_and(|stretch| stretch.first < cut && cut <= stretch.last) {
-            return Err(Error::invalid(format!(
-                "calls on both sides of {} are already counted together; \
-                 give that instant to `Tally::split_at` before recording them",
-                self.zone.show(cut)
-            )));
+    /// Whether a cut lies between these two times of one hour.
+    pub fn parts(&self, first: Time, last: Time) -> bool {
+        self.cuts.between(first, last).is_some()
+    }
+
+    /// Adds a stretch that was counted under other cuts. On an error, a part of it may be in.
+    pub fn insert(&mut self, mut stretch: Stretch) -> Result<()> {
+        while let Some(cut) = self.cuts.between(stretch.first, stretch.last) {
+            let cut = self.needed.between(stretch.first, stretch.last).unwrap_or(cut);
+            match stretch.split(cut) {
+                Some([before, after]) => {
+                    self.insert(before)?;
+                    stretch = after;
+                }
+                None if self.needed.between(stretch.first, stretch.last).is_none() => break,
+                None => return Err(self.counted_together(&stretch, cut)),
+            }
         }
+        stretch.ticks.take_if(|_| !self.keeps_seconds(stretch.first));
+        self.at(stretch.first).merge(stretch);
         Ok(())
     }
 
-    pub fn add_cuts(&mut self, cuts: &[Time]) -> Result<()> {
-        cuts.iter().try_for_each(|cut| self.check_cut(*cut))?;
-        self.cuts.extend(cuts);
-        self.cuts.sort_unstable();
-        self.cuts.dedup();
-        let starts = self.all.iter().map(|stretch| self.bounds(stretch.first).0);
-        self.by_start = starts.zip(0..).collect();
-        self.cache.fill((Time(0), Time(0), 0));
+    fn counted_together(&self, stretch: &Stretch, cut: Time) -> Error {
+        let remedy = match stretch.ticks {
+            Some(_) => "by the second; give that instant as a whole second",
+            None => {
+                "by the hour; count them again with that instant in the account, \
+                 or given to `Tally::split_at`"
+            }
+        };
+        let cut = self.zone.show(cut);
+        Error::invalid(format!(
+            "calls on both sides of {cut} are already counted together, {remedy}"
+        ))
+    }
+
+    /// Fails, changing nothing, if calls on both sides of a needed cut are summed beyond parting.
+    pub fn add_cuts(&mut self, needed: &Cuts, wanted: &Cuts) -> Result<()> {
+        let (mut all_needed, mut cuts) = (self.needed.clone(), self.cuts.clone());
+        all_needed.add(needed);
+        cuts.add(needed);
+        cuts.add(wanted);
+        if (&all_needed, &cuts) != (&self.needed, &self.cuts) {
+            let mut recut = Self { needed: all_needed, cuts, ..self.blank() };
+            self.in_order().try_for_each(|stretch| recut.insert(stretch.clone()))?;
+            *self = recut;
+        }
         Ok(())
     }
 
     /// The caller has checked that the totals fit, so no sum here overflows.
-    pub fn merge(&mut self, other: Self) -> Result<()> {
-        self.cuts.iter().try_for_each(|cut| other.check_cut(*cut))?;
-        self.add_cuts(&other.cuts)?;
-        for theirs in other.all {
-            let ours = self.at(theirs.first);
-            ours.last = ours.last.max(theirs.last);
-            ours.calls += theirs.calls;
-            ours.units.iter_mut().zip(theirs.units).for_each(|(ours, theirs)| *ours += theirs);
-            for (remark, calls) in theirs.remarks {
-                ours.remark(&remark, calls);
-            }
-        }
-        Ok(())
+    pub fn merge(&mut self, mut other: Self) -> Result<()> {
+        other.add_cuts(&self.needed, &self.cuts)?;
+        self.add_cuts(&other.needed, &other.cuts)?;
+        other.all.into_iter().try_for_each(|stretch| self.insert(stretch))
     }
 }

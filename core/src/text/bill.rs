@@ -4,8 +4,11 @@ use rust_decimal::Decimal;
 
 use super::page::{Page, Tone};
 use crate::{
-    engine::results::{Bill, Line, LineKind, NoteKind, PackState, PackStatus, Statement},
+    engine::results::{
+        Bill, Line, LineKind, NoteKind, PackState, PackStatus, PriceSource, Statement,
+    },
     show::{counted, grouped, time},
+    unit::Unit,
 };
 
 /// The bill as the command line prints it.
@@ -49,7 +52,32 @@ pub fn bill(bill: &Bill) -> Page {
     }
     events(&mut page, bill);
     page.notes(&bill.notes);
+    price_lists(&mut page, &bill.price_lists);
     page
+}
+
+/// Adds the price lists that were used to a page.
+pub fn price_lists(page: &mut Page, lists: &[PriceSource]) {
+    if !lists.is_empty() {
+        page.heading("Price lists");
+    }
+    page.table(
+        "lw",
+        lists.iter().map(|list| {
+            let mut text = format!(
+                "{}, {}",
+                list.source,
+                list.date.map_or("undated".into(), |date| format!("from {date}"))
+            );
+            text.extend(
+                list.checked
+                    .filter(|_| list.checked != list.date)
+                    .map(|date| format!(", checked {date}")),
+            );
+            text.extend(list.file.map(|file| format!("; {} from {file}", list.meters.join(", "))));
+            [list.product.to_owned(), text]
+        }),
+    );
 }
 
 fn total(total: Decimal, complete: bool) -> String {
@@ -65,7 +93,7 @@ fn amount(amount: Option<Decimal>) -> String {
 
 fn meter(line: &Line) -> String {
     let day = line.day.map(|day| day.format("%m-%d").to_string());
-    [Some(line.meter), line.part, day.as_deref()]
+    [Some(line.meter), line.part, line.band, day.as_deref()]
         .into_iter()
         .flatten()
         .collect::<Vec<_>>()
@@ -104,21 +132,38 @@ fn statement(page: &mut Page, statement: &Statement) {
 /// Adds a table of packs to a page.
 pub fn packs(page: &mut Page, packs: &[PackStatus]) {
     let mut rows = vec![["", "size", "used", "left", "status"].map(String::from)];
-    for same in packs.chunk_by(|a, b| (a.product, a.meter) == (b.product, b.meter)) {
-        let mut heading = <[String; 5]>::default();
-        heading[0] = format!("{} {}", same[0].product, same[0].meter);
+    let mut packs: Vec<_> = packs.iter().collect();
+    let first_of = |pack: &PackStatus, packs: &[&PackStatus]| {
+        packs.iter().position(|p| quota(p) == quota(pack))
+    };
+    let listed = packs.clone();
+    packs.sort_by_cached_key(|pack| first_of(pack, &listed));
+    for same in packs.chunk_by(|a, b| quota(a) == quota(b)) {
+        let (mut heading, unit) = (<[String; 5]>::default(), same[0].unit);
+        let meters = if same[0].shared_by.is_empty() {
+            same[0].meter.into()
+        } else {
+            same[0].shared_by.join(" + ")
+        };
+        heading[0] = format!("{} {meters}, in {}", same[0].product, unit.plural());
         rows.push(heading);
         rows.extend(same.iter().map(|pack| {
-            [
-                format!("  {}", pack.label),
-                grouped(pack.size),
-                grouped(pack.used),
-                grouped(pack.left),
-                fate(pack),
-            ]
+            let [size, used, left] =
+                [pack.size, pack.used, pack.left].map(|units| brief(unit, units));
+            [format!("  {}", pack.label), size, used, left, fate(pack)]
         }));
     }
     page.table("lrrrl", rows);
+}
+
+fn quota(pack: &PackStatus) -> (&str, &str, &[&str]) {
+    (pack.product, pack.meter, &pack.shared_by)
+}
+
+/// Counted units in the unit that people see, to four decimals.
+fn brief(unit: Unit, units: u64) -> String {
+    unit.quantity(units)
+        .map_or_else(|_| grouped(units), |quantity| grouped(quantity.round_dp(4).normalize()))
 }
 
 /// What became of a pack, in words.
@@ -129,12 +174,12 @@ pub fn fate(pack: &PackStatus) -> String {
         (PackState::UsedUp, Some(hour), _) => format!("ran out {}", time(&hour)),
         (PackState::UsedUp, None, _) => "empty at the console's reading".into(),
         (PackState::Expired, ..) if pack.lost_amount.is_zero() => {
-            format!("expired {expires}, {} lost", grouped(pack.lost))
+            format!("expired {expires}, {} lost", brief(pack.unit, pack.lost))
         }
         (PackState::Expired, ..) => {
             format!(
                 "expired {expires}, {} lost, worth {}",
-                grouped(pack.lost),
+                brief(pack.unit, pack.lost),
                 amount(Some(pack.lost_amount.round_dp(2)))
             )
         }

@@ -5,7 +5,7 @@ use super::{
     page::{Page, Tone},
 };
 use crate::{
-    account::{Account, GiftContent},
+    account::{Account, GiftContent, Size},
     error::Result,
     example::{Example, Figure},
     field::Value,
@@ -72,6 +72,13 @@ fn value(value: Value<'_>, zone: Zone) -> String {
     }
 }
 
+fn size(size: &Size, bare_unit: &str) -> String {
+    match size {
+        Size::Bare(units) => grouped(units) + bare_unit,
+        Size::Written(text) => text.clone(),
+    }
+}
+
 fn account(account: &Account, zone: Zone) -> Vec<[String; 2]> {
     let for_api =
         |api: &Option<String>| api.as_ref().map_or_else(String::new, |api| format!(" for {api}"));
@@ -85,7 +92,10 @@ fn account(account: &Account, zone: Zone) -> Vec<[String; 2]> {
             Some(format!("{} × {}{}", order.count, order.pack, for_api(&order.api))),
             Some(format!("bought {}", zone.show(order.bought))),
             order.paid.map(|paid| format!("paid {}", grouped(paid))),
-            order.reading.map(|(at, left)| format!("{} left at {}", grouped(left), zone.show(at))),
+            order
+                .reading
+                .as_ref()
+                .map(|(at, left)| format!("{} left at {}", size(left, ""), zone.show(*at))),
             order.refunded.map(|at| format!("refunded {}", zone.show(at))),
         ];
         rows.push(["packs".into(), parts.into_iter().flatten().collect::<Vec<_>>().join(", ")]);
@@ -94,13 +104,21 @@ fn account(account: &Account, zone: Zone) -> Vec<[String; 2]> {
         let content = match &gift.content {
             GiftContent::Pack(pack) => pack.clone(),
             GiftContent::Units { units, until } => {
-                format!("{} until {}", counted(units, "unit"), zone.show(*until))
+                format!("{} until {}", size(units, " units"), zone.show(*until))
             }
         };
         rows.push([
             "gift".into(),
             format!("{content}{}, given {}", for_api(&gift.api), zone.show(gift.given)),
         ]);
+    }
+    for discount in &account.discounts {
+        let parts = [
+            Some(format!("{}% off {}{}", discount.percent, discount.on, for_api(&discount.api))),
+            discount.from.map(|month| format!("from {month}")),
+            discount.to.map(|month| format!("to {month}")),
+        ];
+        rows.push(["discount".into(), parts.into_iter().flatten().collect::<Vec<_>>().join(", ")]);
     }
     let top_ups = account.top_ups.iter();
     rows.extend(top_ups.map(|(at, amount)| {

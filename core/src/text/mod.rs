@@ -16,6 +16,6 @@ pub use sheet::sheet;
 #[doc(hidden)]
 pub use {
     crate::show::{counted, grouped, money, time},
-    bill::{fate, packs},
+    bill::{fate, packs, price_lists},
     page::{Tone, printable},
 };

@@ -13,10 +13,25 @@ use crate::{
 pub fn sheet(sheet: &Sheet) -> Page {
     let mut page = Page::default();
     page.heading(&format!("{}: {}", sheet.name.id, sheet.title));
+    let checked = sheet.checked.map_or("The date of the last check is not known.".into(), |date| {
+        format!("Prices last checked on {date}.")
+    });
+    page.line(Tone::Plain, &checked);
+    for notice in &sheet.notices {
+        page.paragraph(Tone::Warning, "Notice: ", &format!("{notice} ({})", notice.source));
+    }
     for list in &sheet.price_lists {
         let date = list.date.map_or("undated".into(), |date| format!("from {date}"));
         page.heading(&format!("Prices in {}, {date}", sheet.currency));
         page.paragraph(Tone::Plain, "  Source: ", list.source);
+        list.file.into_iter().for_each(|file| page.paragraph(Tone::Plain, "  File: ", file));
+        if let Some(fee) = list.monthly_fee {
+            page.paragraph(Tone::Plain, "  Monthly fee: ", &grouped(fee));
+        }
+        list.shared_grants.iter().for_each(|grant| page.paragraph(Tone::Plain, "  Free: ", grant));
+        for (name, hours) in &list.bands {
+            page.paragraph(Tone::Plain, &format!("  Hours of {name}: "), hours);
+        }
         for each in &list.terms {
             terms(&mut page, each);
         }
