@@ -182,3 +182,39 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     }
     workbook.save_to_buffer().unwrap()
 }
+
+pub const VAT: &str = "--product tencent-vat-invoice";
+
+/// A bill's total, and all of its warnings as one text.
+#[track_caller]
+pub fn judged(run: Run) -> (String, String) {
+    let bill = run.json(0);
+    let warnings = each(&bill["notes"]).filter(|note| note["kind"] == "warning");
+    let warnings: Vec<_> = warnings.map(|note| note["text"].as_str().unwrap()).collect();
+    (bill["total"].as_str().unwrap().into(), warnings.join("\n"))
+}
+
+impl Run {
+    /// This total, and no warning.
+    #[track_caller]
+    pub fn quietly_totals(self, total: &str) {
+        assert_eq!(judged(self), (total.into(), String::new()));
+    }
+
+    /// This total, and one warning, with all of `parts`.
+    #[track_caller]
+    pub fn warns(self, total: &str, parts: &[&str]) {
+        let (found, warnings) = judged(self);
+        assert_eq!((&found[..], warnings.lines().count()), (total, 1), "{warnings}");
+        says(warnings, parts);
+    }
+}
+
+/// A line of the gateway's access log, for a call that sent back 1 GB.
+pub fn log_line(upstream: &str, id: &str) -> String {
+    format!(
+        "[1][release][service-x][x.example.com][api-y][/list][https][rsp_st:200][ups_st:{upstream}]\
+         [cip:192.0.2.1][uip:-][vip:192.0.2.3][rsp_len:1073741824][req_len:9][req_t:0.1][ups_rsp_t:-]\
+         [ups_conn_t:-][ups_head_t:-][err_msg:-][tcp_rtt:1][7][09/Apr/2025:10:00:00 +0800][req_id:{id}]"
+    )
+}

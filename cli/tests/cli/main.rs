@@ -1,11 +1,14 @@
 //! The `ratebook` binary, run as its users run it.
 
 mod account;
+mod containers;
+mod counts;
 mod desk;
 mod focus;
 mod formats;
 mod imports;
 mod large;
+mod logs;
 mod manual;
 mod plan;
 mod reconcile;
@@ -14,5 +17,6 @@ mod released;
 mod reports;
 mod saved;
 mod tool;
+mod twice;
 mod vendor_bill;
 mod warnings;

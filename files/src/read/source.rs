@@ -62,9 +62,14 @@ fn workbook<'a>(format: Format, bytes: impl Read) -> io::Result<Source<'a>> {
 fn unzip<'a>(mut bytes: Bytes<'_>) -> io::Result<Source<'a>> {
     let mut file = tempfile::tempfile()?;
     io::copy(&mut bytes, &mut file)?;
-    let broken =
-        |error| io::Error::other(format!("this is no whole xlsx workbook or zip: {error}"));
-    let archive = ZipArchive::new(file).map_err(broken)?;
+    let broken = |cause: &dyn std::fmt::Display| {
+        io::Error::other(format!("this is no whole xlsx workbook or zip: {cause}"))
+    };
+    let archive = ZipArchive::new(file).map_err(|error| broken(&error))?;
+    // With its end cut off, the directory that is found may be that of a zip within it.
+    if archive.offset() != 0 {
+        return Err(broken(&"its directory covers only a part of it"));
+    }
     let has = |part: &str| archive.index_for_name(part).is_some();
     let format = match () {
         () if has("xl/workbook.bin") => return unread("an xlsb workbook; save it as xlsx or CSV"),

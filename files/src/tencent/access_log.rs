@@ -9,6 +9,18 @@ use memchr::memmem::{FinderRev, rfind};
 /// The fields that are billed on, under their names in the vendor's log service.
 pub const HEADER: [&str; 6] = ["rsp_st", "ups_st", "rsp_len", "req_len", "time_local", "req_id"];
 
+/// A log names no product: it is the one that reads this field.
+pub const TELLING_FIELD: &str = "rsp_len";
+
+/// The field that lists each attempt after a retry.
+pub const ATTEMPTS: &str = "ups_st";
+
+/// The last status of a list like `502, 200` or `502 : -`.
+pub fn last_attempt(list: &str) -> &str {
+    let attempts = list.rsplit([',', ':']).map(|status| status.trim_matches([' ', '[', ']', '"']));
+    attempts.into_iter().find(|status| !matches!(*status, "" | "-")).unwrap_or("-")
+}
+
 pub fn looks_like_one(line: &str) -> bool {
     line.starts_with('[') && line.contains("][rsp_st:")
 }
@@ -40,9 +52,7 @@ impl Parser {
             end = start;
         }
         let [status, upstream, response, request] = found?;
-        // After a retry the field lists each attempt.
-        let upstream = upstream.rsplit([',', ':']).find(|s| s.trim() != "-").unwrap_or("-");
-        Some([status, upstream, response, request, time, id].map(Cow::Borrowed))
+        Some([status, last_attempt(upstream), response, request, time, id].map(Cow::Borrowed))
     }
 }
 

@@ -2,4 +2,5 @@
 
 pub mod access_log;
 pub mod bill;
+pub mod fields;
 pub mod reply;

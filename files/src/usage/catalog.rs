@@ -1,46 +1,20 @@
 //! The registered products, with every name by which a file or an option can mean their parts.
 
-use ratebook_core::{Field, FieldKind, Name, Product, Value};
+use ratebook_core::{Field, FieldKind, Name, Product, Value, is_failure};
 
-use super::names::Names;
+use super::{
+    names::Names,
+    vocabulary::{COMMON, ERROR_CODE},
+};
 use crate::{
     cell::{
-        folded, means_absent,
         number::{self, Mark},
+        text::{folded, means_absent, trimmed},
         time::Clock,
-        trimmed,
     },
     error::Result,
+    tencent::access_log::{ATTEMPTS, last_attempt},
 };
-
-pub const TIME: usize = 0;
-pub const PRODUCT: usize = 1;
-pub const API: usize = 2;
-pub const CALLS: usize = 3;
-pub const ID: usize = 4;
-
-/// The columns of every product, each with its other headers.
-pub const COMMON: [&[&str]; 5] = [
-    &[
-        "time",
-        "时间",
-        "调用时间",
-        "请求时间",
-        "开始时间",
-        "time_local",
-        "timestamp",
-        "@timestamp",
-        "datetime",
-        "date",
-        "日期",
-        "month",
-        "月份",
-    ],
-    &["product", "产品", "产品名称"],
-    &["api", "接口", "接口名称", "接口名"],
-    &["calls", "调用次数", "次数", "调用量", "调用数"],
-    &["id", "req_id", "请求ID"],
-];
 
 /// The products that files may name.
 pub struct Catalog {
@@ -59,6 +33,9 @@ pub struct Entry {
 pub struct Column {
     pub field: Field,
     choices: Names,
+    /// Its headers, folded.
+    pub keys: Vec<String>,
+    pub is_error_code: bool,
 }
 
 impl Catalog {
@@ -129,9 +106,27 @@ impl Entry {
     }
 }
 
+/// Whether a cell of errors has one, rather than one of the ways to write that it has none.
+pub fn names_an_error(text: &str) -> bool {
+    let is_none = |word: &&str| word.eq_ignore_ascii_case(trimmed(text));
+    is_failure(text)
+        && !means_absent(text)
+        && !["none", "nil", "nan", "n/a", "false"].iter().any(is_none)
+}
+
 impl Column {
     pub fn new(field: &Field) -> Self {
-        Self { field: field.clone(), choices: Names::new(field.name.id, &field.choices) }
+        Self {
+            field: field.clone(),
+            choices: Names::new(field.name.id, &field.choices),
+            keys: field.name.spellings().map(folded).collect(),
+            is_error_code: field.name.id == ERROR_CODE,
+        }
+    }
+
+    /// The bytes of a text like `3KB`, if it is one and the column holds bytes.
+    fn size(&self, text: &str, mark: Mark) -> Option<Result<u64, String>> {
+        self.field.name.id.ends_with("bytes").then(|| number::size(text, mark))?
     }
 
     /// The value of a cell in its clean form.
@@ -141,16 +136,21 @@ impl Column {
             FieldKind::Count => number::clean_count(text).map(Value::Count),
             FieldKind::Choice => self.choices.exact(text).map(Value::Choice),
             FieldKind::Time => clock.clean(text.as_bytes()).map(Value::Time),
+            FieldKind::Text if self.is_error_code && !names_an_error(text) => Some(Value::Absent),
             FieldKind::Text => Some(trimmed(text)).filter(|text| !text.is_empty()).map(Value::Text),
             _ => None,
         }
     }
 
     pub fn parse<'a>(&self, text: &'a str, clock: &Clock, mark: Mark) -> Result<Value<'a>, String> {
+        let text =
+            if self.field.name.aliases.contains(&ATTEMPTS) { last_attempt(text) } else { text };
         match self.field.kind {
             FieldKind::Text => Ok(self.clean(text, clock).unwrap_or_default()),
             _ if means_absent(text) => Ok(Value::Absent),
-            FieldKind::Count => number::count(text, mark).map(Value::Count),
+            FieldKind::Count => {
+                self.size(text, mark).unwrap_or_else(|| number::count(text, mark)).map(Value::Count)
+            }
             FieldKind::Decimal => number::decimal(text, mark).map(Value::Decimal),
             FieldKind::Time => clock.parse(text).map(Value::Time),
             _ => self.choices.find(text).map(Value::Choice).map_err(|error| error.to_string()),
@@ -162,7 +162,9 @@ impl Column {
         match self.field.kind {
             // A command line holds a handful of these, and they live as long as the run.
             FieldKind::Text => Ok(Value::Text(text.to_owned().leak())),
-            FieldKind::Count => number::typed_count(text)
+            FieldKind::Count => self
+                .size(text, Mark::Point)
+                .unwrap_or_else(|| number::typed_count(text))
                 .map(Value::Count)
                 .or_else(|cause| if means_absent(text) { Ok(Value::Absent) } else { Err(cause) }),
             FieldKind::Decimal => number::decimal(text, Mark::Fixed).map(Value::Decimal),

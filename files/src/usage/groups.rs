@@ -10,37 +10,30 @@ use foldhash::{SharedSeed, fast::FoldHasher};
 use hashbrown::HashTable;
 use ratebook_core::{Result, Tally, Time, Value};
 
-use super::{Context, layout::Layout};
-use crate::cell::{raw::RawRow, time::Minute};
+use super::{
+    context::Context,
+    layout::{Layout, MOST_QUANTITIES},
+    watch::{print::Print, watcher::Watch},
+};
+use crate::{
+    cell::{raw::RawRow, text::is_total_label, time::Minute},
+    tencent::fields::may_hold_more,
+};
 
-/// Quantities beyond this many count as part of a row's kind.
-pub const MOST_QUANTITIES: usize = 3;
 const MOST_KINDS: usize = 4_096;
 /// Enough for an unsorted month of some forty kinds.
 const SLOTS: usize = 1 << 15;
 /// Larger numbers go the long way, so that an overflow is reported with its line.
 const LARGE: u64 = 1 << 31;
 
-/// Which cells of a file play which part.
-#[derive(Default)]
-pub struct Roles {
-    /// Tells this file's kinds from those of others.
-    pub serial: u64,
-    pub time: usize,
-    pub calls: Option<usize>,
-    pub quantities: Vec<usize>,
-    /// The cells that make a row's kind, as runs of neighbours.
-    pub key: Vec<Range<usize>>,
-    /// Ids, texts and the like: a row that fills one is a kind of its own.
-    pub unique: Vec<usize>,
-}
-
 pub struct Kind {
     pub product: usize,
     pub api: usize,
     pub values: Vec<Value<'static>>,
-    /// For each quantity that it has, the column that takes the total.
-    pub totals: [Option<usize>; MOST_QUANTITIES],
+    /// For each quantity that it has, its column and the one that takes the total.
+    pub totals: [Option<(usize, usize)>; MOST_QUANTITIES],
+    /// Of all but its quantities.
+    pub print: Print,
 }
 
 #[derive(Clone)]
@@ -57,7 +50,7 @@ struct Sum {
 /// What tells one kind of row from another.
 struct Key {
     hash: u64,
-    /// The file, and for each quantity whether it is absent, zero or more: notes tell those apart.
+    /// The file, whether the count is blank, and for each quantity whether it is absent, zero or more: notes tell those apart.
     shape: u64,
     cells: Box<[u8]>,
 }
@@ -110,23 +103,28 @@ impl Groups {
         context: &Context<'_>,
         layout: &Layout,
         tallies: &mut [Option<Tally>],
+        watch: &mut Watch,
         row: &(impl RawRow + ?Sized),
     ) -> Option<()> {
         self.unknown = None;
         let roles = layout.roles.as_ref()?;
-        let may_be_total =
-            |(index, _): &(usize, String)| super::rows::is_total_label(*index, row.cell(*index));
+        let needs_a_look =
+            |&at: &usize| is_total_label(at, row.cell(at)) || may_hold_more(row.cell(at));
         if roles.unique.iter().any(|&at| !row.cell(at).is_empty())
-            || layout.unread.iter().any(may_be_total)
+            || layout.unread.iter().any(needs_a_look)
+            || watch.summed.wants(layout)
         {
             return None;
         }
-        let calls = match roles.calls.filter(|&at| !row.cell(at).is_empty()) {
-            Some(at) => row.count(at).filter(|calls| (1..LARGE).contains(calls))?,
-            None => 1,
+        let (calls, is_blank) = match roles.calls {
+            None => (1, false),
+            Some(at) if row.cell(at).is_empty() && !roles.has_default_calls => (1, true),
+            Some(at) => (row.count(at).filter(|calls| (1..LARGE).contains(calls))?, false),
         };
-        let (mut quantities, mut shape) =
-            ([0; MOST_QUANTITIES], roles.serial << (2 * MOST_QUANTITIES));
+        let (mut quantities, mut shape) = (
+            [0; MOST_QUANTITIES],
+            (roles.serial << 1 | u64::from(is_blank)) << (2 * MOST_QUANTITIES),
+        );
         for (index, (quantity, &at)) in quantities.iter_mut().zip(&roles.quantities).enumerate() {
             match row.count(at) {
                 Some(each @ ..LARGE) => {
@@ -164,13 +162,24 @@ impl Groups {
                 quantities: [0; MOST_QUANTITIES],
             };
         }
-        let sum = &mut self.sums[slot];
+        let (sum, own) = (&mut self.sums[slot], quantities);
         for (quantity, before) in quantities.iter_mut().zip(sum.quantities) {
             *quantity = quantity.checked_add(before)?;
         }
         (sum.calls, sum.quantities) = (sum.calls.checked_add(calls)?, quantities);
         (sum.first, sum.last) = (sum.first.min(time), sum.last.max(time));
+        watch.findings.more_blanks += u64::from(is_blank);
+        watch.see(layout, row, (product, time, calls), || {
+            let kind = &self.kinds[kind];
+            let given = kind.totals.iter().zip(own).filter_map(|(c, q)| Some(((*c)?.0, q / calls)));
+            given.fold(kind.print, |print, (column, each)| print.with(column, Value::Count(each)))
+        });
         Some(())
+    }
+
+    /// Keeps the row that [`add`](Self::add) last refused from becoming a kind.
+    pub fn forget(&mut self) {
+        self.unknown = None;
     }
 
     /// Whether the row that [`add`](Self::add) last refused was clean, but of no known kind.
@@ -215,7 +224,7 @@ impl Groups {
             [(sum.first, sum.calls, sum.quantities), (sum.last, 0, [0; MOST_QUANTITIES])]
         {
             for (column, total) in
-                kind.totals.iter().zip(quantities).filter_map(|(c, q)| Some(((*c)?, q)))
+                kind.totals.iter().zip(quantities).filter_map(|(c, q)| Some(((*c)?.1, q)))
             {
                 kind.values[column] = Value::Count(total);
             }

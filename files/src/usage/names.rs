@@ -2,7 +2,7 @@
 
 use ratebook_core::{Error, Name};
 
-use crate::cell::{folded, trimmed};
+use crate::cell::text::{folded, trimmed};
 
 pub struct Names {
     what: &'static str,
@@ -31,6 +31,11 @@ impl Names {
     #[inline]
     pub fn exact(&self, text: &str) -> Option<usize> {
         self.exact.get(text).copied()
+    }
+
+    /// By a name that is folded already.
+    pub fn by_key(&self, key: &str) -> Option<usize> {
+        self.folded.get(key).copied()
     }
 
     /// In any case and with stray spaces. A spreadsheet writes the name `2` as `2.0`.

@@ -1,57 +1,186 @@
-//! Turns usage rows into tallies, on one thread.
+//! Counts usage rows one by one, on one thread.
 
-use std::{collections::BTreeSet, hash::BuildHasher};
-
-use ratebook_core::{Tally, Time, Value};
+use ratebook_core::{FieldKind, Tally, Time, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Context,
-    catalog::{API, CALLS, Entry, ID, PRODUCT, TIME},
-    groups::{Groups, Kind, MOST_QUANTITIES},
+    catalog::{Column, Entry},
+    context::Context,
+    groups::{Groups, Kind},
     ids::Seen,
-    layout::{Layout, Source},
+    layout::{Layout, MOST_QUANTITIES, Part, Source},
+    vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME},
+    watch::{
+        findings::{Doubt, tells_of_failure},
+        print::{Print, hash},
+        watcher::Watch,
+    },
 };
 use crate::{
-    cell::{Cells, folded, labels_total, means_absent, number, number::Mark, raw::RawRow, trimmed},
+    cell::{
+        number,
+        text::{
+            Cells, folded, is_error_value, is_total_label, labels_total, means_absent, trimmed,
+        },
+    },
     error::quoted,
-    read::{Fault, Sink},
+    read::sink::Fault,
 };
 
-/// How many names of unread columns are kept for the report.
-const UNREAD_LISTED: usize = 30;
+type Values<'a> = SmallVec<[Value<'a>; 10]>;
 
-/// Aligned, so that two threads' sinks never share a cache line.
-#[repr(align(128))]
-pub struct UsageSink<'c> {
-    context: &'c Context<'c>,
+pub struct Counter<'c> {
+    pub context: &'c Context<'c>,
     /// One for each product, made on the thread that uses it.
-    tallies: Vec<Option<Tally>>,
-    groups: Groups,
+    pub tallies: Vec<Option<Tally>>,
+    pub groups: Groups,
+    pub watch: Watch,
     pub repeated: u64,
-    pub unread: BTreeSet<String>,
-    /// The renamed headers that some file had.
-    pub renamed: BTreeSet<usize>,
     last_product: usize,
 }
 
-impl<'c> UsageSink<'c> {
+impl<'c> Counter<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (tallies, unread, renamed) =
-            (vec![None; context.blanks.len()], BTreeSet::new(), BTreeSet::new());
-        Self {
-            context,
-            tallies,
-            groups: Groups::default(),
-            repeated: 0,
-            unread,
-            renamed,
-            last_product: 0,
+        let (tallies, groups, watch) =
+            (vec![None; context.blanks.len()], Groups::default(), Watch::default());
+        Self { context, tallies, groups, watch, repeated: 0, last_product: 0 }
+    }
+
+    pub fn count(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
+        if let Some(lack) = &layout.lack {
+            return Err(lack.clone());
+        } else if layout.across.is_empty() {
+            return self.count_part(layout, cells, None);
+        }
+        let source = &layout.common[PRODUCT];
+        let product = source.is_given().then(|| self.product(source, cells)).transpose()?;
+        let is_its = |part: &&Part| part.product.zip(product).is_none_or(|(a, b)| a == b);
+        match &layout.across.iter().filter(is_its).collect::<Vec<_>>()[..] {
+            [] => self.count_part(layout, cells, None),
+            parts => self.count_across(layout, cells, parts),
         }
     }
 
-    pub fn finish(mut self) -> ratebook_core::Result<Vec<Option<Tally>>> {
-        self.groups.finish(&mut self.tallies).map(|()| self.tallies)
+    /// A row with a count in each of several columns. A blank or a dash there is no use.
+    fn count_across(
+        &mut self,
+        layout: &Layout,
+        cells: &Cells<'_>,
+        parts: &[&Part],
+    ) -> Result<(), Fault> {
+        self.groups.forget();
+        let time = &layout.common[TIME];
+        let is_label = |at: &usize| labels_total(&cells[*at]);
+        if labels_total(time.text(cells)) || layout.unread.iter().any(is_label) {
+            return Err(Fault::totals());
+        }
+        let mut counts = Vec::new();
+        for part in parts.iter().filter(|part| !means_absent(&cells[part.column])) {
+            let calls = number::count(&cells[part.column], layout.mark);
+            let in_column = |cause| Fault::in_column(&layout.header[part.column], cause);
+            counts.push((**part, calls.map_err(in_column)?));
+        }
+        counts.into_iter().try_for_each(|part| self.count_part(layout, cells, Some(part)))?;
+        let read: Vec<_> = parts.iter().map(|part| part.column).collect();
+        self.watch.read_late.extend(read.iter().map(|at| layout.header[*at].clone()));
+        if self.watch.summed.wants(layout) {
+            self.watch.summed.add(layout, cells, None, &read);
+        }
+        Ok(())
+    }
+
+    /// Counts a row, or the calls in one of its columns.
+    #[inline]
+    fn count_part(
+        &mut self,
+        layout: &Layout,
+        cells: &Cells<'_>,
+        across: Option<(Part, u64)>,
+    ) -> Result<(), Fault> {
+        let (context, common) = (self.context, &layout.common);
+        let part = across.map_or(Part::default(), |(part, _)| part);
+        let product = part.product.map_or_else(|| self.product(&common[PRODUCT], cells), Ok);
+        let clock = &context.clocks[*product.as_ref().unwrap_or(&0)];
+        let (label, text) = match part.is_period {
+            true => (&layout.header[part.column], &layout.header[part.column][..]),
+            false => (&common[TIME].label, common[TIME].text(cells)),
+        };
+        let (time, guess) =
+            clock.read(text).map_err(|cause| not_a_key(label, text, cells, cause))?;
+        let product = product?;
+        let (entry, own) = (&context.catalog.entries[product], &layout.products[product]);
+        let api = part.api.map_or_else(|| self.api(entry, layout, cells), Ok)?;
+        check_unread(layout, cells)?;
+        let stated = across.map_or_else(|| calls(layout, cells), |(_, calls)| Ok(Some(calls)))?;
+        let calls = stated.unwrap_or(1);
+        own.doubt.clone().map_or(Ok(()), Err)?;
+        let values = self.values(product, layout, cells)?;
+        let id = Some(trimmed(common[ID].text(cells)))
+            .filter(|id| across.is_none() && !means_absent(id));
+        let id = id.filter(|id| !self.is_broken(&common[ID], id));
+        if let Some(id) = id
+            && !self.is_new(&common[ID], id, product, (time, api, calls, &values))?
+        {
+            return Ok(());
+        }
+        let tally = self.tallies[product].get_or_insert_with(|| context.blanks[product].clone());
+        tally.record_row(time, api, &values, calls).map_err(|error| {
+            let is_it = |at: usize| Some(entry.columns[at].field.name.id) == error.field();
+            let source = own.sources.iter().find(|(at, _)| is_it(*at));
+            match source.map(|(_, source)| &source.label[..]).or(error.field()) {
+                Some(column) => Fault::in_column(column, error.reason()),
+                None => Fault::bad(error.reason()),
+            }
+        })?;
+
+        if let Some(guess) = guess {
+            self.watch.findings.note(Doubt::Time(guess), label, text);
+        }
+        if id.is_none() {
+            self.watch.see(layout, cells, (product, time, calls), || Print::of(api, &values));
+        }
+        let is_blank = stated.is_none() && common[CALLS].index.is_some();
+        if across.is_none() && (is_blank || self.watch.summed.wants(layout)) {
+            self.judge_count(layout, cells, time, is_one_call(entry, layout, cells, id, &values));
+        }
+        self.judge_others(product, layout, cells);
+        if self.groups.wants_kind()
+            && let Some(kind) = kind_of(entry, layout, cells, (product, api), &values)
+        {
+            self.groups.learn(kind, &mut self.tallies);
+        }
+        Ok(())
+    }
+
+    /// Of a row that states no count.
+    fn judge_count(&mut self, layout: &Layout, cells: &Cells<'_>, time: Time, is_one_call: bool) {
+        let calls = &layout.common[CALLS];
+        match (calls.index, is_one_call) {
+            (Some(_), true) => self.groups.forget(),
+            (Some(_), false) => self.watch.findings.note(Doubt::BlankCount, &calls.label, ""),
+            (None, true) => self.watch.summed.rule_out(),
+            (None, false) => self.watch.summed.add(layout, cells, Some(time), &[]),
+        }
+    }
+
+    /// Looks at the cells that the row's product has not read.
+    #[inline]
+    fn judge_others(&mut self, product: usize, layout: &Layout, cells: &Cells<'_>) {
+        let own = &layout.products[product];
+        for &at in own.foreign.iter().filter(|at| !means_absent(&cells[**at])) {
+            let is_it =
+                |known: &(usize, String)| known.0 == product && known.1 == layout.header[at];
+            if !self.watch.foreign.iter().any(is_it) {
+                self.watch.foreign.insert((product, layout.header[at].clone()));
+            }
+        }
+        let failed =
+            own.verdicts.iter().find(|(at, verdict)| tells_of_failure(*verdict, &cells[*at]));
+        if let Some(&(at, _)) = failed {
+            self.watch.findings.note(Doubt::Failure, &layout.header[at], &cells[at]);
+            // Rows of a known kind are not seen again, and these are to be numbered.
+            self.groups.forget();
+        }
     }
 
     #[inline]
@@ -61,14 +190,100 @@ impl<'c> UsageSink<'c> {
             let found =
                 catalog.products.exact(text).map_or_else(|| catalog.products.find(text), Ok);
             self.last_product = found.map_err(|error| match trimmed(text) {
-                "" => not_a_key(source, cells, "a value is required; `--product` can supply it"),
-                _ => not_a_key(source, cells, error),
+                "" => not_a_key(
+                    &source.label,
+                    text,
+                    cells,
+                    "a value is required; `--product` can supply it",
+                ),
+                _ => not_a_key(&source.label, text, cells, error),
             })?;
         }
         Ok(self.last_product)
     }
 
-    /// Whether the row's id is new. A row without one always is.
+    #[inline]
+    fn api(&mut self, entry: &Entry, layout: &Layout, cells: &Cells<'_>) -> Result<usize, Fault> {
+        let hints = layout.api_hints.iter().map(|at| (&layout.header[*at], trimmed(&cells[*at])));
+        let mut hints = hints.filter(|(_, text)| !means_absent(text));
+        let find = |text| entry.apis.exact(text).or_else(|| entry.apis.by_key(&folded(text)));
+        if let Some((header, api)) =
+            hints.clone().find_map(|(header, text)| Some((header, find(text)?)))
+        {
+            if !self.watch.findings.api_headers.contains(header) {
+                self.watch.findings.api_headers.insert(header.clone());
+            }
+            return Ok(api);
+        }
+        let (source, text) = (&layout.common[API], layout.common[API].text(cells));
+        let api = entry.apis.exact(text).map_or_else(|| entry.api(text), Ok);
+        match (api, hints.next()) {
+            (Ok(api), None) => Ok(api),
+            (Ok(api), Some((header, hint))) => {
+                let catalog = self.context.catalog;
+                // An API's name in lower case, such as `search`, can be any log's word.
+                let is_action = hint.chars().skip(1).any(char::is_uppercase)
+                    && hint.chars().any(char::is_lowercase)
+                    && catalog.entries.iter().any(|other| other.apis.exact(hint).is_some());
+                let is_product = !layout.across.is_empty()
+                    && catalog
+                        .products
+                        .find(hint)
+                        .is_ok_and(|at| catalog.entries[at].product.id() != entry.product.id());
+                let doubt =
+                    if is_action || is_product { Doubt::ForeignApi } else { Doubt::StrayApi };
+                self.watch.findings.note(doubt, header, hint);
+                Ok(api)
+            }
+            (Err(_), Some((header, hint))) if text.is_empty() => {
+                entry.api(hint).map_err(|cause| not_a_key(header, hint, cells, cause))
+            }
+            (Err(cause), _) => Err(not_a_key(&source.label, text, cells, cause)),
+        }
+    }
+
+    #[inline]
+    fn values<'a>(
+        &mut self,
+        product: usize,
+        layout: &'a Layout,
+        cells: &'a Cells<'_>,
+    ) -> Result<Values<'a>, Fault> {
+        let columns = &self.context.catalog.entries[product].columns;
+        let clock = &self.context.clocks[product];
+        let mut values: Values<'_> = smallvec![Value::Absent; columns.len()];
+        for (index, source) in &layout.products[product].sources {
+            let (column, text) = (&columns[*index], source.text(cells));
+            values[*index] = match column.clean(text, clock) {
+                Some(Value::Text(text)) if self.is_broken(source, text) => continue,
+                Some(value) => value,
+                None if text.is_empty() => continue,
+                None if column.field.kind == FieldKind::Time && !means_absent(text) => {
+                    let time =
+                        clock.read(text).map_err(|cause| not_a_value(source, text, cause))?;
+                    Value::Time(time.0)
+                }
+                None => {
+                    let value = column.parse(text, clock, layout.mark);
+                    value.map_err(|cause| not_a_value(source, text, cause))?
+                }
+            };
+        }
+        Ok(values)
+    }
+
+    /// Whether a text is only a spreadsheet's error, which is then noted.
+    #[inline]
+    fn is_broken(&mut self, source: &Source, text: &str) -> bool {
+        let is_broken = is_error_value(text);
+        if is_broken {
+            self.watch.findings.note(Doubt::ErrorValue, &source.label, text);
+            self.groups.forget();
+        }
+        is_broken
+    }
+
+    /// Whether the row's id is new.
     fn is_new(
         &mut self,
         source: &Source,
@@ -76,16 +291,12 @@ impl<'c> UsageSink<'c> {
         product: usize,
         row: (Time, usize, u64, &[Value<'_>]),
     ) -> Result<bool, Fault> {
-        let id = trimmed(id);
-        if means_absent(id) {
-            return Ok(true);
-        }
         if id.as_bytes().get(1) == Some(&b'.') && id.contains('E') && id.parse::<f64>().is_ok() {
             let cause =
                 format!("{} was rounded by a spreadsheet; save the column as text", quoted(id));
             return Err(Fault::in_column(&source.label, cause));
         }
-        let content = foldhash::quality::FixedState::default().hash_one(row) as u32;
+        let content = hash(row) as u32;
         match self.context.ids.insert(product, id, content) {
             Seen::Never => Ok(true),
             Seen::Alike => {
@@ -102,23 +313,52 @@ impl<'c> UsageSink<'c> {
     }
 }
 
+/// The row's count, if it or the user states one.
+#[inline]
+fn calls(layout: &Layout, cells: &Cells<'_>) -> Result<Option<u64>, Fault> {
+    let source = &layout.common[CALLS];
+    let text = match source.text(cells) {
+        "" => return Ok(None),
+        text if !source.constant.is_empty() && means_absent(text) => &source.constant,
+        // A dash is how a spreadsheet's accounting format shows 0, so it is no blank.
+        text if means_absent(text) && trimmed(text) != "-" => return Ok(None),
+        text => text,
+    };
+    let calls = number::clean_count(text).map_or_else(|| number::count(text, layout.mark), Ok);
+    calls.map(Some).map_err(|cause| Fault::in_column(&source.label, cause))
+}
+
+/// Whether a row has what sums have not: a text, an end, a reading, or an id that is no row number.
+fn is_one_call(
+    entry: &Entry,
+    layout: &Layout,
+    cells: &Cells<'_>,
+    id: Option<&str>,
+    values: &[Value<'_>],
+) -> bool {
+    let is_telling = |(value, column): (&Value<'_>, &Column)| match value {
+        Value::Absent => false,
+        Value::Text(_) | Value::Time(_) => !column.is_error_code,
+        _ => column.field.name.id == READING,
+    };
+    let has_id = id.is_some_and(|id| number::clean_count(id).is_none())
+        || layout.request_id.is_some_and(|at| !means_absent(&cells[at]));
+    values.iter().zip(&entry.columns).any(is_telling)
+        || (has_id && layout.common[CALLS].index.is_none())
+}
+
 /// The fault of a row whose time, product or API cannot be read, unless it is a row of totals.
 #[cold]
-fn not_a_key(source: &Source, cells: &Cells<'_>, cause: impl std::fmt::Display) -> Fault {
-    let text = source.text(cells);
+fn not_a_key(label: &str, text: &str, cells: &Cells<'_>, cause: impl std::fmt::Display) -> Fault {
     if labels_total(text) || (means_absent(text) && cells.iter().any(|cell| labels_total(cell))) {
         return Fault::totals();
     }
-    Fault::in_column(&source.label, cause)
+    Fault::in_column(label, cause)
 }
 
-#[inline]
-pub fn is_total_label(column: usize, cell: &[u8]) -> bool {
-    let is_english = || {
-        [&b"total"[..], b"subtotal", b"grand total"].iter().any(|w| w.eq_ignore_ascii_case(cell))
-    };
-    ["合计", "总计", "小计"].iter().any(|word| word.as_bytes() == cell)
-        || (column == 0 && is_english())
+#[cold]
+fn not_a_value(source: &Source, text: &str, cause: String) -> Fault {
+    if labels_total(text) { Fault::totals() } else { Fault::in_column(&source.label, cause) }
 }
 
 /// A counted row as a kind whose quantities are totals, if such rows can be summed.
@@ -129,32 +369,33 @@ fn kind_of(
     (product, api): (usize, usize),
     values: &[Value<'_>],
 ) -> Option<Kind> {
-    let own = |(value, column): (&Value<'_>, &super::catalog::Column)| match *value {
+    let own = |(value, column): (&Value<'_>, &Column)| match *value {
         Value::Absent => Some(Value::Absent),
         Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
         Value::Choice(index) => Some(Value::Choice(index)),
         _ => None,
     };
-    let values = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
-    let mut kind = Kind { product, api, values, totals: [None; MOST_QUANTITIES] };
-    for (total, &index) in kind.totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
-        let mut sources = layout.products[product].iter().flatten();
+    let mut values: Vec<_> = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
+    let mut totals = [None; MOST_QUANTITIES];
+    for (total, &index) in totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
+        let mut sources = layout.products[product].sources.iter();
         if let Some((column, _)) =
             sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
         {
             let name = entry.columns[*column].field.summed_in?;
-            *total = Some(entry.columns.iter().position(|column| column.field.name.id == name)?);
-            kind.values[*column] = Value::Absent;
+            let sum = entry.columns.iter().position(|column| column.field.name.id == name)?;
+            *total = Some((*column, sum));
+            values[*column] = Value::Absent;
         }
     }
-    Some(kind)
+    Some(Kind { product, api, print: Print::of(api, &values), values, totals })
 }
 
 /// Refuses a row that has a time, yet is labelled as a total in a column that nothing reads.
 #[inline]
 fn check_unread(layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
-    for (index, name) in &layout.unread {
-        let cell = &*cells[*index];
+    for index in &layout.unread {
+        let (name, cell) = (&layout.header[*index], &*cells[*index]);
         if is_total_label(*index, cell.as_bytes()) {
             let advice = "if it is no row of totals, name the column in `--ignore-column`";
             return Err(Fault::in_column(
@@ -164,101 +405,4 @@ fn check_unread(layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
         }
     }
     Ok(())
-}
-
-impl Sink for UsageSink<'_> {
-    type Layout = Layout;
-
-    fn known_columns(&self, cells: &Cells<'_>) -> usize {
-        self.context.mapping.known_columns(&self.context.headers, cells)
-    }
-
-    fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Layout, Fault> {
-        let Context { catalog, mapping, headers, .. } = self.context;
-        let layout = mapping.layout(catalog, headers, header, mark)?;
-        let names =
-            layout.unread.iter().map(|(_, name)| name.clone()).filter(|name| !name.is_empty());
-        self.unread.extend(names);
-        while self.unread.len() > UNREAD_LISTED {
-            self.unread.pop_last();
-        }
-        let has = |theirs: &str| header.iter().any(|name| folded(name) == folded(theirs));
-        self.renamed.extend((0..mapping.renames.len()).filter(|&at| has(&mapping.renames[at].1)));
-        Ok(layout)
-    }
-
-    fn is_data(&self, layout: &Layout, cells: &Cells<'_>) -> bool {
-        let time = &layout.common[TIME];
-        time.index.is_some() && self.context.clocks[0].parse(time.text(cells)).is_ok()
-    }
-
-    fn may_end_after(&self, layout: &Layout, width: usize) -> bool {
-        layout.common[CALLS].index.is_none_or(|calls| calls < width)
-    }
-
-    #[inline]
-    fn quick_row(&mut self, layout: &Layout, row: &(impl RawRow + ?Sized)) -> bool {
-        self.groups.add(self.context, layout, &mut self.tallies, row).is_some()
-    }
-
-    fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
-        let (context, common) = (self.context, &layout.common);
-        let product = self.product(&common[PRODUCT], cells);
-        let clock = &context.clocks[*product.as_ref().unwrap_or(&0)];
-        let text = common[TIME].text(cells);
-        let time = clock.clean(text.as_bytes()).map_or_else(|| clock.parse(text), Ok);
-        let time = time.map_err(|cause| not_a_key(&common[TIME], cells, cause))?;
-        let product = product?;
-        let entry = &context.catalog.entries[product];
-        let text = common[API].text(cells);
-        let api = entry.apis.exact(text).map_or_else(|| entry.api(text), Ok);
-        let api = api.map_err(|cause| not_a_key(&common[API], cells, cause))?;
-        check_unread(layout, cells)?;
-        let calls = match common[CALLS].text(cells) {
-            "" => 1,
-            text => match number::clean_count(text) {
-                Some(calls) => calls,
-                None if trimmed(text).is_empty() => 1,
-                None => number::count(text, layout.mark)
-                    .map_err(|e| Fault::in_column(&common[CALLS].label, e))?,
-            },
-        };
-        let sources = layout.products[product].as_ref().map_err(Fault::clone)?;
-        let mut values: SmallVec<[Value<'_>; 10]> = smallvec![Value::Absent; entry.columns.len()];
-        for (index, source) in sources {
-            let (column, text) = (&entry.columns[*index], source.text(cells));
-            values[*index] = match column.clean(text, clock) {
-                Some(value) => value,
-                None if text.is_empty() => continue,
-                None => {
-                    column.parse(text, clock, layout.mark).map_err(|cause| {
-                        match labels_total(text) {
-                            true => Fault::totals(),
-                            false => Fault::in_column(&source.label, cause),
-                        }
-                    })?
-                }
-            };
-        }
-        let id = common[ID].text(cells);
-        if !id.is_empty() && !self.is_new(&common[ID], id, product, (time, api, calls, &values))? {
-            return Ok(());
-        }
-        let tally = self.tallies[product].get_or_insert_with(|| context.blanks[product].clone());
-        tally.record_row(time, api, &values, calls).map_err(|error| {
-            let own = sources
-                .iter()
-                .find(|(at, _)| Some(entry.columns[*at].field.name.id) == error.field());
-            match own.map(|(_, source)| &source.label[..]).or(error.field()) {
-                Some(column) => Fault::in_column(column, error.reason()),
-                None => Fault::bad(error.reason()),
-            }
-        })?;
-        if self.groups.wants_kind()
-            && let Some(kind) = kind_of(entry, layout, cells, (product, api), &values)
-        {
-            self.groups.learn(kind, &mut self.tallies);
-        }
-        Ok(())
-    }
 }

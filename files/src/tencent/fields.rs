@@ -1,0 +1,79 @@
+//! What the log service (CLS) and callers' own logs keep inside one field: a line of the gateway's
+//! log, its fields as JSON, or a reply.
+
+use std::borrow::Cow;
+
+use memchr::memmem::find;
+
+use super::access_log::{self, HEADER, Parser};
+use crate::{
+    cell::text::{folded, trimmed},
+    error::quoted,
+    read::json::Object,
+};
+
+/// The keys under which a reply has its error's code.
+const ERROR_CODES: [&str; 2] = ["Response.Error.Code", "Error.Code"];
+
+/// Whether CLS keeps a whole record under this header.
+pub fn is_content(header: &str) -> bool {
+    ["__CONTENT__", "LogJson"].iter().any(|name| name.eq_ignore_ascii_case(header))
+}
+
+/// The field of the gateway's log that a folded key ends in, as in `_source.rsp_len`.
+pub fn nested_field(key: &str) -> Option<&str> {
+    let (_, last) = key.rsplit_once('.')?;
+    HEADER.iter().any(|field| folded(field) == last).then_some(last)
+}
+
+/// Whether a cell is a line of the gateway's log, or JSON with such a line or its fields.
+#[inline]
+pub fn holds_log_line(cell: &[u8]) -> bool {
+    let has = |text: &str| find(cell, text.as_bytes()).is_some();
+    match cell.first() {
+        Some(b'[') => has("][rsp_st:"),
+        Some(b'{') => has("][rsp_st:") || has("\"rsp_len\""),
+        _ => false,
+    }
+}
+
+/// A quick test for whether [`add_inner`] may find something.
+#[inline]
+pub fn may_hold_more(cell: &[u8]) -> bool {
+    let cell = cell.trim_ascii_start();
+    holds_log_line(cell) || (cell.first() == Some(&b'{') && find(cell, b"\"Error\"").is_some())
+}
+
+/// Adds the fields within a cell to `row`. Of a reply, only its error's code is one.
+pub fn add_inner(
+    parser: &Parser,
+    cell: &str,
+    is_content: bool,
+    row: &mut Object<'_>,
+) -> Result<(), String> {
+    let cell = trimmed(cell);
+    let mut add = |key: &str, value: &str| {
+        row.keys.push(Cow::Owned(key.into()));
+        row.cells.push(Cow::Owned(value.into()));
+    };
+    if access_log::looks_like_one(cell) {
+        let cut_off = || format!("expected a whole access log line, found {}", quoted(cell));
+        let cells = parser.cells(cell).ok_or_else(cut_off)?;
+        HEADER.iter().zip(&cells).for_each(|(key, value)| add(key, value));
+    } else if cell.starts_with('{') {
+        let (mut object, is_record) =
+            (Object::default(), is_content || holds_log_line(cell.as_bytes()));
+        match object.parse(cell) {
+            Err(cause) if is_record => return Err(cause),
+            Err(_) => return Ok(()),
+            Ok(()) => {}
+        }
+        let fields = object.keys.iter().zip(&object.cells);
+        let fields = fields.filter(|(key, _)| is_record || ERROR_CODES.contains(&&key[..]));
+        let (lines, plain): (Vec<_>, Vec<_>) =
+            fields.partition(|(_, value)| access_log::looks_like_one(value));
+        plain.iter().for_each(|(key, value)| add(key, value));
+        lines.iter().try_for_each(|(_, line)| add_inner(parser, line, false, row))?;
+    }
+    Ok(())
+}

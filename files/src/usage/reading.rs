@@ -1,0 +1,66 @@
+//! Reads usage files on several threads, and merges what they counted.
+
+use std::{mem::take, num::NonZero, path::PathBuf};
+
+use ratebook_core::Tally;
+
+use super::{
+    catalog::Catalog,
+    context::Context,
+    ids::Ids,
+    input::{Input, describe},
+    options::Options,
+    sink::UsageSink,
+    watch::{overlap, repeats::Repeats},
+};
+use crate::{
+    cell::{text::folded, time::Clock},
+    error::{Error, Result},
+    read::summary,
+};
+
+/// Reading is serial, so more threads than this only wait for their turn.
+const MOST_THREADS: usize = 8;
+
+/// Adds the files' rows to `tallies`, which has an empty one for each product of the catalog.
+pub fn read(
+    catalog: &Catalog,
+    paths: &[PathBuf],
+    options: &Options,
+    tallies: &mut [Tally],
+) -> Result<Input> {
+    let clock = |tally: &Tally| {
+        let own = Clock::from(tally.product().vendor().zone);
+        Clock { zone: options.zone, order: options.date_order, ..own }
+    };
+    let (mapping, clocks) = (&options.mapping, tallies.iter().map(clock).collect());
+    let known = catalog.headers().into_iter().flatten().map(folded).collect();
+    let context = Context { catalog, mapping, known, blanks: tallies, clocks, ids: Ids::new() };
+    let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS);
+    let mut sinks: Vec<_> = (0..threads).map(|_| UsageSink::new(&context)).collect();
+    let mut summary = summary::files(paths, &options.read, &mut sinks)?;
+
+    let is_unused =
+        |at: &usize| !paths.is_empty() && sinks.iter().all(|sink| !sink.renamed.contains(at));
+    if let Some((ours, theirs)) =
+        (0..mapping.renames.len()).find(is_unused).map(|at| &mapping.renames[at])
+    {
+        return Err(Error::at(format!("--map {ours}={theirs}"), "no file has that column"));
+    }
+    let watch = &sinks[0].counter.watch;
+    summary.remarks.extend(watch.remarks(catalog));
+    summary.warnings.extend(overlap::warning(&watch.sketched, &summary.copies));
+    let (mut repeated_ids, mut repeats, mut parts) = (0, Repeats::default(), Vec::new());
+    for UsageSink { mut counter, .. } in sinks {
+        repeated_ids += counter.repeated;
+        repeats.merge(take(&mut counter.watch.repeats));
+        counter.groups.finish(&mut counter.tallies)?;
+        parts.extend(counter.tallies.into_iter().enumerate());
+    }
+    summary.warnings.extend(repeats.warning());
+    drop(context);
+    for (index, part) in parts {
+        part.map(|part| tallies[index].merge(part)).transpose()?;
+    }
+    Ok(describe(summary, repeated_ids, tallies))
+}

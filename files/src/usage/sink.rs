@@ -1,0 +1,184 @@
+//! Takes a reader's rows as usage.
+
+use std::{borrow::Cow, collections::BTreeSet, mem::take, sync::Arc};
+
+use super::{
+    arrange::arrange,
+    context::Context,
+    header::Header,
+    layout::Layout,
+    rows::Counter,
+    vocabulary::{CALLS, ID, PRODUCT, TIME},
+};
+use crate::{
+    cell::{
+        number::Mark,
+        raw::RawRow,
+        text::{Cells, folded},
+    },
+    read::{
+        json::Object,
+        records::Shapes,
+        sink::{Fault, Role, Sink},
+    },
+    tencent::{access_log::Parser, fields},
+};
+
+/// Aligned, so that two threads' sinks never share a cache line.
+#[repr(align(128))]
+pub struct UsageSink<'c> {
+    pub counter: Counter<'c>,
+    /// The renamed headers that some file had.
+    pub renamed: BTreeSet<usize>,
+    /// The layouts of this file's rows together with the fields inside their cells.
+    widened: Shapes<Result<Arc<Layout>, Fault>>,
+    log: Parser,
+}
+
+impl<'c> UsageSink<'c> {
+    pub fn new(context: &'c Context<'c>) -> Self {
+        let (renamed, widened) = Default::default();
+        Self { counter: Counter::new(context), renamed, widened, log: Parser::new() }
+    }
+
+    fn arrange(&mut self, header: &Cells<'_>, outer: usize, mark: Mark) -> Result<Layout, Fault> {
+        let (context, watch) = (self.counter.context, &mut self.counter.watch);
+        let layout = arrange(context, header, outer, mark)?;
+        // With one product, the columns of others have no part in a row's kind, and go unseen.
+        let is_single = layout.common[PRODUCT].index.is_none() && layout.across.is_empty();
+        let foreign = layout.products.iter().flat_map(|own| &own.foreign).filter(|_| is_single);
+        let unread = layout.unread.iter().chain(foreign).filter(|at| **at < outer);
+        watch.list_unread(unread.map(|at| &layout.header[*at]));
+        watch.repeats.headers.extend(layout.request_id.map(|at| layout.header[at].clone()));
+        let renames = &context.mapping.renames;
+        let has = |theirs: &str| header.iter().any(|name| folded(name) == folded(theirs));
+        self.renamed.extend((0..renames.len()).filter(|&at| has(&renames[at].1)));
+        Ok(layout)
+    }
+
+    /// Counts a row whose cells at `holders` may hold further fields.
+    fn widened_row(
+        &mut self,
+        layout: &Layout,
+        cells: &Cells<'_>,
+        holders: &[usize],
+    ) -> Result<(), Fault> {
+        let mut row = Object {
+            keys: layout.header.iter().map(|name| Cow::Borrowed(&name[..])).collect(),
+            cells: cells.iter().map(|cell| Cow::Borrowed(&cell[..])).collect(),
+        };
+        // A row with columns of its own does not depend on the line that it was made from.
+        let mut sources = layout.products.iter().flat_map(|own| &own.sources);
+        let stands_alone = sources.any(|(_, source)| source.index.is_some());
+        for &at in holders {
+            let (header, before) = (&layout.header[at], row.keys.len());
+            match fields::add_inner(&self.log, &cells[at], layout.contents.contains(&at), &mut row)
+            {
+                Err(cause) if !stands_alone => return Err(Fault::in_column(header, cause)),
+                _ if row.keys.len() == before || self.counter.watch.read_late.contains(header) => {}
+                _ => drop(self.counter.watch.read_late.insert(header.clone())),
+            }
+        }
+        if row.keys.len() == cells.len() {
+            return self.counter.count(layout, cells);
+        }
+        let mut widened = take(&mut self.widened);
+        let arrange =
+            |_: &[String]| self.arrange(&row.keys, cells.len(), layout.mark).map(Arc::new);
+        let wide = widened.get(&row.keys, arrange).clone();
+        self.widened = widened;
+        self.counter.count(&*wide?, &row.cells)
+    }
+}
+
+impl Sink for UsageSink<'_> {
+    type Layout = Layout;
+
+    fn known_columns(&self, cells: &Cells<'_>) -> usize {
+        Header::new(self.counter.context, cells, cells.len()).known_columns()
+    }
+
+    fn is_sure_header(&self, cells: &Cells<'_>) -> bool {
+        Header::new(self.counter.context, cells, cells.len()).has_time()
+    }
+
+    fn holds_row(&self, cell: &str) -> bool {
+        fields::holds_log_line(cell.trim_start().as_bytes())
+    }
+
+    fn layout(&mut self, header: &Cells<'_>, mark: Mark) -> Result<Layout, Fault> {
+        self.arrange(header, header.len(), mark)
+    }
+
+    fn objection(&mut self, header: &Cells<'_>) -> Option<Fault> {
+        let layout = arrange(self.counter.context, header, header.len(), Mark::Point);
+        layout.map_or_else(Some, |layout| layout.lack)
+    }
+
+    fn role(&self, layout: &Layout, column: usize) -> Role {
+        let entries = self.counter.context.catalog.entries.iter().zip(&layout.products);
+        let mut fields = entries.flat_map(|(entry, own)| {
+            let sources = own.sources.iter().filter(|(_, source)| source.index == Some(column));
+            sources.map(|(at, _)| &entry.columns[*at].field)
+        });
+        let is_common = |at: usize| layout.common[at].index == Some(column);
+        let is_count = is_common(CALLS) || layout.across.iter().any(|part| part.column == column);
+        if is_count || is_common(ID) || fields.clone().any(|field| field.whole_row) {
+            Role::Own
+        } else if fields.next().is_some() || (0..layout.common.len()).any(is_common) {
+            Role::Shared
+        } else {
+            Role::Unread
+        }
+    }
+
+    fn expect_several(&mut self) {
+        let products = self.counter.context.blanks.len();
+        self.counter.watch.sketches.resize(products, Default::default());
+    }
+
+    fn at_head(&mut self, is_at_head: bool) {
+        self.counter.watch.summed.is_at_head = is_at_head;
+    }
+
+    fn close(sinks: &mut [Self], name: &str) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for sink in sinks.iter_mut() {
+            warnings.extend(take(&mut sink.counter.watch.summed).warning());
+            sink.widened = Shapes::default();
+        }
+        if let [first, others @ ..] = sinks {
+            others
+                .iter_mut()
+                .for_each(|other| first.counter.watch.absorb(&mut other.counter.watch));
+            warnings.extend(first.counter.watch.close(name));
+        }
+        warnings.iter().map(|warning| format!("{name}: {warning}")).collect()
+    }
+
+    fn is_data(&self, layout: &Layout, cells: &Cells<'_>) -> bool {
+        let time = &layout.common[TIME];
+        time.index.is_some() && self.counter.context.clocks[0].read(time.text(cells)).is_ok()
+    }
+
+    fn may_end_after(&self, layout: &Layout, width: usize) -> bool {
+        layout.common[CALLS].index.is_none_or(|calls| calls < width)
+    }
+
+    #[inline]
+    fn quick_row(&mut self, layout: &Layout, row: &(impl RawRow + ?Sized)) -> bool {
+        let Counter { context, groups, tallies, watch, .. } = &mut self.counter;
+        groups.add(context, layout, tallies, watch, row).is_some()
+    }
+
+    fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
+        let holds_more = |at: &usize| {
+            fields::may_hold_more(cells[*at].as_bytes())
+                || (layout.contents.contains(at) && !cells[*at].is_empty())
+        };
+        match &layout.unread.iter().copied().filter(holds_more).collect::<Vec<_>>()[..] {
+            [] => self.counter.count(layout, cells),
+            holders => self.widened_row(layout, cells, holders),
+        }
+    }
+}

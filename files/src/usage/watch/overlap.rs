@@ -1,0 +1,128 @@
+//! Files that hold some of the same rows, as month-to-date exports do.
+//!
+//! Each file leaves a sketch: for a sample of its instants, a sum of the rows' fingerprints. The
+//! instants are chosen by their hash, so two files choose alike. Logs of two servers cover the same
+//! time too, but agree at few instants.
+
+use std::collections::BTreeMap;
+
+use ratebook_core::{Time, text::counted};
+
+use super::print::hash;
+
+const MOST_INSTANTS: usize = 256;
+
+/// One product's rows in one file.
+#[derive(Clone, Default)]
+pub struct Sketch {
+    /// Instants are sampled if their hash starts with this many zeros.
+    level: u32,
+    sums: BTreeMap<Time, u64>,
+    span: Option<(Time, Time)>,
+    /// Whether its rows have counts, so that one instant can stand for a day.
+    has_counts: bool,
+}
+
+impl Sketch {
+    #[inline]
+    pub fn add(&mut self, at: Time, has_count: bool, row: impl FnOnce() -> u64) {
+        self.cover((at, at));
+        if hash(at).leading_zeros() >= self.level {
+            self.has_counts |= has_count;
+            self.sample(at, row());
+        }
+    }
+
+    #[inline]
+    fn cover(&mut self, (from, to): (Time, Time)) {
+        let (first, last) = self.span.unwrap_or((from, to));
+        self.span = Some((first.min(from), last.max(to)));
+    }
+
+    fn sample(&mut self, at: Time, rows: u64) {
+        let sum = self.sums.entry(at).or_default();
+        *sum = sum.wrapping_add(rows);
+        while self.sums.len() > MOST_INSTANTS {
+            self.raise(self.level + 1);
+        }
+    }
+
+    fn raise(&mut self, level: u32) {
+        self.level = self.level.max(level);
+        self.sums.retain(|at, _| hash(at).leading_zeros() >= self.level);
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        other.span.into_iter().for_each(|span| self.cover(span));
+        self.has_counts |= other.has_counts;
+        self.raise(other.level);
+        for (at, rows) in other.sums {
+            if hash(at).leading_zeros() >= self.level {
+                self.sample(at, rows);
+            }
+        }
+    }
+
+    pub fn close(self, file: &str, product: usize) -> Option<Sketched> {
+        let Self { level, has_counts, .. } = self;
+        let (span, sums) = (self.span?, self.sums.into_iter().collect());
+        Some(Sketched { file: file.into(), product, level, sums, span, has_counts })
+    }
+}
+
+/// The sketch of a file that has been read.
+pub struct Sketched {
+    file: String,
+    product: usize,
+    level: u32,
+    sums: Box<[(Time, u64)]>,
+    span: (Time, Time),
+    has_counts: bool,
+}
+
+impl Sketched {
+    /// Whether the two agree at most instants of the time that both cover.
+    fn overlaps(&self, other: &Self) -> bool {
+        let (from, to) = (self.span.0.max(other.span.0), self.span.1.min(other.span.1));
+        // A log can be rotated in the midst of a second.
+        let only_touch = from == to && self.span != (from, to) && other.span != (from, to);
+        if self.product != other.product || from > to || (only_touch && !self.has_counts) {
+            return false;
+        }
+        let level = self.level.max(other.level);
+        let is_shared = |at: &Time| (from..=to).contains(at) && hash(at).leading_zeros() >= level;
+        let [ours, theirs] =
+            [self, other].map(|file| file.sums.iter().filter(|(at, _)| is_shared(at)));
+        let (mut theirs, mut same, mut different) = (theirs.peekable(), 0, 0);
+        for (at, rows) in ours {
+            different += std::iter::from_fn(|| theirs.next_if(|other| other.0 < *at)).count();
+            // An export may begin or end within a day that the other has whole.
+            let may_be_cut = *at == to || (*at == from && self.span.0 != other.span.0);
+            match theirs.next_if(|other| other.0 == *at) {
+                Some((_, others)) if others == rows => same += 1,
+                Some(_) if may_be_cut => {}
+                _ => different += 1,
+            }
+        }
+        same > different + theirs.count()
+    }
+}
+
+/// Names the first pair of files that overlap, other than those known as `copies`.
+pub fn warning(files: &[Sketched], copies: &[[String; 2]]) -> Option<String> {
+    let mut pairs: Vec<_> = (files.iter().enumerate())
+        .filter(|(_, later)| copies.iter().all(|[_, copy]| !later.file.starts_with(copy)))
+        .filter_map(|(at, later)| Some((files[..at].iter().find(|e| e.overlaps(later))?, later)))
+        .collect();
+    pairs.dedup_by_key(|(_, later)| &later.file);
+    let ((earlier, later), others) = pairs.split_first()?;
+    let others = match others.len() {
+        0 => String::new(),
+        count => format!(" ({} too)", counted(count, "later file")),
+    };
+    Some(format!(
+        "{} repeats rows of {}{others}, and they count twice. If the exports overlap, give each \
+         span of time once.",
+        later.file, earlier.file,
+    ))
+}
