@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ratebook_core::{Note, NoteKind, Tally};
-use ratebook_files::{AccountFile, Catalog, Error, Input, Result, usage};
+use ratebook_files::{AccountFile, Catalog, Error, Input, ReadOptions, Result, read_usage};
 
 use crate::{reading::Reading, report::writer::Writer};
 
@@ -28,7 +28,7 @@ pub struct Common {
 pub struct Inputs<'c> {
     pub catalog: &'c Catalog,
     pub account: AccountFile,
-    pub options: usage::Options,
+    pub options: ReadOptions,
     /// One for each product of the catalog.
     pub tallies: Vec<Tally>,
     pub input: Input,
@@ -46,7 +46,7 @@ impl Common {
         others: &[PathBuf],
     ) -> Result<Inputs<'c>> {
         self.writer.output.keep_clear_of(usage.iter().chain(&self.account).chain(others))?;
-        let options = self.reading.options(catalog)?;
+        let options = self.reading.options()?;
         let account = AccountFile::open(self.account.as_deref(), &options)?;
         let (tallies, input) = (account.tallies(catalog)?, Input::default());
         Ok(Inputs { catalog, account, options, tallies, input, common: self, usage })
@@ -56,7 +56,7 @@ impl Common {
 impl Inputs<'_> {
     /// Reads the usage into the tallies.
     pub fn read(mut self) -> Result<Self> {
-        self.input = usage::read(self.catalog, self.usage, &self.options, &mut self.tallies)?;
+        self.input = read_usage(self.catalog, self.usage, &self.options, &mut self.tallies)?;
         Ok(self)
     }
 

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ratebook_core::text::printable;
-use ratebook_files::read::Progress;
+use ratebook_files::Progress;
 
 /// Less than this is read too soon for a progress bar to help.
 const LONG_READ: u64 = 64 << 20;

@@ -1,16 +1,7 @@
 //! The options that say how to read usage.
 
 use clap::{Args, ValueEnum};
-use encoding_rs::Encoding;
-use ratebook_files::{
-    Catalog, Error, Result,
-    cell::{
-        number::Mark,
-        time::{self, LocalZone},
-    },
-    read,
-    usage::{self, Mapping},
-};
+use ratebook_files::{ReadOptions, Result};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum DecimalMark {
@@ -48,8 +39,8 @@ pub struct Reading {
     ignore_column: Vec<String>,
 
     /// The zone of times with no offset: +08:00, UTC, Asia/Tokyo [default: the vendor's]
-    #[arg(long, value_parser = LocalZone::parse, allow_hyphen_values = true)]
-    zone: Option<LocalZone>,
+    #[arg(long, value_parser = zone, allow_hyphen_values = true)]
+    zone: Option<String>,
 
     /// Whether the day or the month comes first in dates like 03/04/2025
     #[arg(long, value_name = "ORDER")]
@@ -61,7 +52,7 @@ pub struct Reading {
 
     /// The encoding, where it cannot be told: utf-8, gbk, big5, windows-1252, …
     #[arg(long, value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<String>,
 
     /// Take quotes as plain text
     #[arg(long)]
@@ -77,49 +68,31 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self, catalog: &Catalog) -> Result<usage::Options> {
-        let by_id = |pairs: &[(String, String)]| -> Result<Vec<_>> {
-            pairs
-                .iter()
-                .map(|(name, value)| Ok((catalog.column_id(name)?, value.clone())))
-                .collect()
-        };
-        let mut constants = by_id(&self.set)?;
-        if let Some(product) = &self.product {
-            constants.push(("product", catalog.find(product)?.product.id().into()));
-        }
-        constants.extend(self.api.clone().map(|api| ("api", api)));
-        for (index, (column, _)) in constants.iter().enumerate() {
-            if constants[..index].iter().any(|earlier| earlier.0 == *column) {
-                return Err(Error::new(format!("`{column}` is given two values")));
-            }
-        }
-        let mark = self.decimal.map(|mark| match mark {
-            DecimalMark::Point => Mark::Point,
-            DecimalMark::Comma => Mark::Comma,
+    pub fn options(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::new()
+            .no_quotes(self.no_quotes)
+            .sheets(&self.sheet)
+            .skip_bad_rows(self.skip_bad_rows)
+            .on_progress(crate::progress::bar());
+        options = self.product.iter().fold(options, ReadOptions::product);
+        options = self.api.iter().fold(options, ReadOptions::api);
+        options = self.set.iter().fold(options, |all, (column, value)| all.set(column, value));
+        options = self.map.iter().fold(options, |all, (column, header)| all.map(column, header));
+        options = self.ignore_column.iter().fold(options, ReadOptions::ignore_column);
+        options = self.date_order.iter().fold(options, |all, order| {
+            all.date_order(match order {
+                DateOrder::Dmy => ratebook_files::DateOrder::Dmy,
+                DateOrder::Mdy => ratebook_files::DateOrder::Mdy,
+            })
         });
-        let date_order = self.date_order.map(|order| match order {
-            DateOrder::Dmy => time::DateOrder::Dmy,
-            DateOrder::Mdy => time::DateOrder::Mdy,
+        options = self.decimal.iter().fold(options, |all, mark| {
+            all.decimal(match mark {
+                DecimalMark::Point => ratebook_files::DecimalMark::Point,
+                DecimalMark::Comma => ratebook_files::DecimalMark::Comma,
+            })
         });
-        let Self { encoding, no_quotes, skip_bad_rows, zone, .. } = *self;
-        Ok(usage::Options {
-            read: read::Options {
-                encoding,
-                mark,
-                no_quotes,
-                sheets: self.sheet.clone(),
-                skip_bad_rows,
-                progress: Some(read::Watcher(std::sync::Arc::new(crate::progress::bar()))),
-            },
-            mapping: Mapping {
-                renames: by_id(&self.map)?,
-                constants,
-                ignored: self.ignore_column.clone(),
-            },
-            zone,
-            date_order,
-        })
+        options = self.zone.iter().try_fold(options, |all, zone| all.zone(zone))?;
+        self.encoding.iter().try_fold(options, |all, label| all.encoding(label))
     }
 }
 
@@ -128,7 +101,10 @@ pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     pair.map(|(name, value)| (name.into(), value.into())).ok_or("expected two parts joined by `=`")
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("expected a name like utf-8, gbk or utf-16le")
+fn zone(text: &str) -> Result<String> {
+    ReadOptions::new().zone(text).map(|_| text.into())
+}
+
+fn encoding(label: &str) -> Result<String> {
+    ReadOptions::new().encoding(label).map(|_| label.into())
 }

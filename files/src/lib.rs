@@ -3,16 +3,23 @@
 #![allow(missing_docs)]
 
 mod account;
-pub mod cell;
+mod cell;
 mod error;
-pub mod read;
+mod read;
 mod report;
 mod tencent;
 pub mod typed;
-pub mod usage;
+mod usage;
 
 pub use account::file::AccountFile;
+pub use cell::written::DateOrder;
 pub use error::{Error, Result};
+pub use read::progress::Progress;
 pub use report::{csv::to_csv, focus::to_focus, html::to_html};
 pub use tencent::bill::{VendorFiles, read_tencent_bill};
-pub use usage::{Input, catalog::Catalog};
+pub use usage::{
+    catalog::Catalog,
+    input::Input,
+    options::{DecimalMark, ReadOptions},
+    reading::read_usage,
+};

@@ -9,14 +9,14 @@ use ratebook_core::{Call, Decimal, Setting, Time, Zone};
 
 use crate::{
     cell::{
-        folded,
         number::{self, Mark},
+        text::folded,
         time::Clock,
     },
     error::{Error, Result},
     usage::{
-        Options,
         catalog::{Catalog, Column},
+        options::ReadOptions,
     },
 };
 
@@ -32,7 +32,7 @@ pub fn amount(text: &str) -> Result<Decimal> {
 
 /// A time in any form that usage can have. One with no offset is in `zone`; of the options, only
 /// the order of dates applies.
-pub fn time(text: &str, zone: Zone, options: &Options) -> Result<Time> {
+pub fn time(text: &str, zone: Zone, options: &ReadOptions) -> Result<Time> {
     Clock { order: options.date_order, ..zone.into() }.parse(text).map_err(Error::new)
 }
 

@@ -1,26 +1,22 @@
-//! Fuzz targets. The command line has no library, so they compile its modules again.
+//! Fuzz targets. The parsers of cells are private to their crate, so they are compiled again here.
 
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code)]
 
 #[path = "../../../files/src/cell/mod.rs"]
 mod cell;
 #[path = "../../../files/src/error.rs"]
 mod error;
-#[path = "../../../files/src/read/mod.rs"]
-mod read;
-#[path = "../../../files/src/usage/mod.rs"]
-mod usage;
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 use cell::{
-    Cells,
     number::{self, Mark},
-    time::{Clock, DateOrder, LocalZone},
+    time::Clock,
+    written::DateOrder,
+    zone::LocalZone,
 };
 use ratebook_core::{Account, Tally, View, Zone};
-use read::{Fault, Sink};
-use usage::catalog::Catalog;
+use ratebook_files::{Catalog, ReadOptions, read_usage};
 
 /// No parser of a cell panics, and the short paths agree with the general ones.
 pub fn cells(bytes: &[u8]) {
@@ -28,10 +24,10 @@ pub fn cells(bytes: &[u8]) {
     for mark in [Mark::Point, Mark::Comma, Mark::Either, Mark::LikelyPoint, Mark::Fixed] {
         let count = number::count(text, mark).ok();
         assert!(number::clean_count(text).is_none_or(|clean| Some(clean) == count));
-        let _ = (number::decimal(text, mark), number::amount(text, mark));
+        let _ = (number::decimal(text, mark), number::amount(text, mark), number::size(text, mark));
     }
-    let _ = (number::typed_count(text), LocalZone::parse(text), cell::labels_total(text));
-    let berlin = Clock { zone: LocalZone::Named(chrono_tz::Europe::Berlin), order: None };
+    let _ = (number::typed_count(text), LocalZone::parse(text), cell::time::is_period(text));
+    let berlin = Clock { zone: LocalZone::parse("Europe/Berlin").ok(), ..Zone::BEIJING.into() };
     for clock in [berlin, Clock { order: Some(DateOrder::Dmy), ..Zone::BEIJING.into() }] {
         // A leading space takes a time off the short path.
         let general = clock.parse(&format!(" {text}")).ok();
@@ -39,59 +35,30 @@ pub fn cells(bytes: &[u8]) {
     }
 }
 
-/// Takes any table with a cell `t` in its header.
-struct Widths;
-
-impl Sink for Widths {
-    type Layout = usize;
-
-    fn known_columns(&self, cells: &Cells<'_>) -> usize {
-        cells.iter().filter(|cell| *cell == "t").count()
-    }
-
-    fn layout(&mut self, header: &Cells<'_>, _: Mark) -> Result<usize, Fault> {
-        Ok(header.len())
-    }
-
-    fn is_data(&self, _: &usize, cells: &Cells<'_>) -> bool {
-        cells.iter().any(|cell| cell == "1")
-    }
-
-    fn may_end_after(&self, _: &usize, width: usize) -> bool {
-        width > 1
-    }
-
-    fn row(&mut self, width: &usize, cells: &Cells<'_>) -> Result<(), Fault> {
-        assert_eq!(cells.len(), *width);
-        Ok(())
-    }
-}
-
-/// No reader panics, and every row has its header's width.
-pub fn readers(bytes: &[u8]) {
-    let Ok(source) = read::source::unwrap(Box::new(Cursor::new(bytes.to_vec())), true) else {
-        return;
-    };
-    let no_quotes = bytes.len() % 8 == 0;
-    let options = read::Options { skip_bad_rows: true, no_quotes, ..Default::default() };
-    let _ = read::Summary::default().read("", source, &options, &mut [Widths]);
-}
-
 thread_local! {
     static CATALOG: Catalog = Catalog::new(ratebook_products::registered().unwrap()).unwrap();
 }
 
-/// Nothing panics on the way from a usage file to its bill.
-pub fn bills(bytes: &[u8]) {
+fn read(bytes: &[u8], options: ReadOptions) -> Option<Vec<Tally>> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
     CATALOG.with(|catalog| {
-        let tally = |entry: &usage::catalog::Entry| Tally::new(&entry.product, Account::new());
-        let mut tallies: Vec<_> = catalog.entries.iter().flat_map(tally).collect();
-        let mut options = usage::Options::default();
-        options.read.skip_bad_rows = true;
-        if usage::read(catalog, &[file.path().into()], &options, &mut tallies).is_ok() {
-            let _ = ratebook_core::bill(&tallies, View::new());
-        }
-    });
+        let tallies = catalog.products().flat_map(|product| Tally::new(product, Account::new()));
+        let mut tallies: Vec<_> = tallies.collect();
+        let input = read_usage(catalog, &[file.path()], &options.skip_bad_rows(true), &mut tallies);
+        input.ok().map(|_| tallies)
+    })
+}
+
+/// No reader panics. The options supply all that a row needs, so that any table is read to its end.
+pub fn readers(bytes: &[u8]) {
+    let options = ReadOptions::new().product("tencent-api-gateway").set("time", "2025-03");
+    read(bytes, options.no_quotes(bytes.len().is_multiple_of(8)));
+}
+
+/// Nothing panics on the way from a usage file to its bill.
+pub fn bills(bytes: &[u8]) {
+    if let Some(tallies) = read(bytes, ReadOptions::new()) {
+        let _ = ratebook_core::bill(&tallies, View::new());
+    }
 }

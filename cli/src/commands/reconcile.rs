@@ -52,8 +52,7 @@ pub struct Args {
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let files: Vec<_> = std::iter::once(&args.vendor_bill).chain(&args.bill).cloned().collect();
     let inputs = args.common.open(catalog, &args.usage, &files)?;
-    let mut options = inputs.options.clone();
-    options.read.sheets = args.bill_sheet.clone();
+    let options = inputs.options.clone().sheets(&args.bill_sheet);
     let theirs = read_tencent_bill(catalog, &files, &args.vendor_name, &options)?;
     let mut inputs = inputs.read()?;
     let tallies = inputs.take_used()?;

@@ -114,7 +114,7 @@ fn a_ring_is_found_however_it_is_spelled() {
 #[test]
 fn no_files_import_each_other() {
     // A product's crate is one declaration: its table names its examples, which use its ids.
-    let crates = ["core", "cli"].map(|name| workspace().join(name));
+    let crates = ["core", "files", "cli"].map(|name| workspace().join(name));
     let mut found = Vec::new();
     for folder in crates {
         let rings = rings(imports(&sources(&folder.join("src"), &[])));

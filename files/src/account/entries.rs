@@ -7,9 +7,8 @@ use toml_edit::{Document, Item, TableLike, Value};
 
 use crate::{
     cell::{
-        folded,
         number::{self, Mark},
-        plain,
+        text::{folded, plain},
     },
     error::{Error, Result},
 };

@@ -7,15 +7,12 @@ use toml_edit::{Document, Item, TableLike};
 
 use super::entries::{self, Entries, place};
 use crate::{
-    cell::{
-        folded,
-        time::{Clock, DateOrder},
-    },
+    cell::{text::folded, time::Clock, written::DateOrder},
     error::{Error, Result},
     read::decode::{Decoded, not_valid, unless_utf8},
     usage::{
-        Options,
         catalog::{Catalog, Column, Entry},
+        options::ReadOptions,
     },
 };
 
@@ -33,7 +30,7 @@ pub struct AccountFile {
 impl AccountFile {
     /// Reads the TOML; [`tallies`](Self::tallies) checks what it says. With no path, the account is
     /// empty. Of the options, the encoding and the order of dates apply.
-    pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
+    pub fn open(path: Option<&Path>, options: &ReadOptions) -> Result<Self> {
         let encoding = options.read.encoding;
         let name = path.map_or("the account".into(), |path| path.display().to_string());
         let mut bytes = Vec::new();
@@ -54,7 +51,7 @@ impl AccountFile {
     }
 
     /// An account from its text. Errors call it `name`.
-    pub fn parse(name: &str, text: &str, options: &Options) -> Result<Self> {
+    pub fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Self> {
         let (name, date_order) = (name.to_owned(), options.date_order);
         // TOML takes no lone carriage return.
         let text = text.trim_start_matches('\u{feff}');

@@ -5,7 +5,7 @@ use toml_edit::{ArrayOfTables, Item, Table, Value, value};
 
 use super::file::AccountFile;
 use crate::{
-    cell::folded,
+    cell::text::folded,
     error::{Error, Result},
     usage::catalog::Catalog,
 };

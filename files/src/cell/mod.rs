@@ -7,7 +7,5 @@ pub mod number;
 pub mod raw;
 pub mod text;
 pub mod time;
-mod written;
+pub mod written;
 pub mod zone;
-
-pub use text::{Cells, folded, labels_total, means_absent, plain, trimmed};

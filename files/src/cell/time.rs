@@ -5,9 +5,9 @@ use ratebook_core::{Time, Zone};
 
 use super::{
     number::clean_count,
-    written::{Suffix, Written, milliseconds},
+    written::{DateOrder, Suffix, Written, milliseconds},
+    zone::LocalZone,
 };
-pub use super::{written::DateOrder, zone::LocalZone};
 use crate::error::quoted;
 
 /// How to read the times of one product's rows.

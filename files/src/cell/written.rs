@@ -8,9 +8,13 @@ use super::{
     zone::{LocalZone, abbreviated, offset},
 };
 
+/// Which comes first in a date like 03/04/2025.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DateOrder {
+    /// The day.
     Dmy,
+    /// The month.
     Mdy,
 }
 

@@ -18,9 +18,3 @@ pub mod summary;
 mod table;
 mod text;
 mod workbook;
-
-pub use options::Options;
-pub use outcome::Outcome;
-pub use progress::{Progress, Watcher};
-pub use sink::{Fault, Sink};
-pub use summary::{Summary, files};

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::charts::{self, grouped_money};
 use crate::{
     error::{Error, Result},
-    usage::Input,
+    usage::input::Input,
 };
 
 #[derive(Serialize)]

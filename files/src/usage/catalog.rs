@@ -18,8 +18,8 @@ use crate::{
 
 /// The products that files may name.
 pub struct Catalog {
-    pub entries: Vec<Entry>,
-    pub products: Names,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) products: Names,
 }
 
 pub struct Entry {
@@ -67,19 +67,19 @@ impl Catalog {
         Ok(&self.find(name)?.product)
     }
 
-    pub fn find(&self, name: &str) -> Result<&Entry> {
+    pub(crate) fn find(&self, name: &str) -> Result<&Entry> {
         Ok(&self.entries[self.products.find(name)?])
     }
 
     /// Every column's headers, its id first.
-    pub fn headers(&self) -> Vec<Vec<&'static str>> {
+    pub(crate) fn headers(&self) -> Vec<Vec<&'static str>> {
         let own = self.entries.iter().flat_map(|entry| &entry.columns);
         let own = own.map(|column| Name::spellings(&column.field.name).collect());
         COMMON.iter().map(|headers| headers.to_vec()).chain(own).collect()
     }
 
     /// The id of the column that an option names.
-    pub fn column_id(&self, name: &str) -> Result<&'static str> {
+    pub(crate) fn column_id(&self, name: &str) -> Result<&'static str> {
         let headers = self.headers();
         let found =
             headers.iter().find(|all| all.iter().any(|header| folded(header) == folded(name)));

@@ -1,42 +1,41 @@
-//! What was read, for the user to check against what they meant to give.
+//! The account of a reading.
 
 use chrono::{DateTime, FixedOffset};
 use ratebook_core::{
     Note, NoteKind, Tally,
-    text::{Page, Tone, counted, time},
+    text::{counted, time},
 };
 
 use crate::read::summary::Summary;
 
 /// What was read, for the user to check against what they meant to give.
 #[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
 pub struct Input {
+    /// How many files, those within folders and zips included.
     pub files: usize,
+    /// How many rows, those with a repeated id included.
     pub rows: u64,
+    /// The rows that were dropped for a repeated id.
     pub repeated_ids: u64,
+    /// The bad rows that were skipped.
     pub skipped_rows: u64,
+    /// The time of the first row, in RFC 3339 on its vendor's clock.
     pub first: Option<String>,
+    /// The time of the last.
     pub last: Option<String>,
+    /// What was left out or taken for granted.
     pub remarks: Vec<String>,
+    /// All of these figures in a sentence.
     #[serde(skip)]
     pub summary: String,
-    /// What makes the result doubtful.
+    /// What makes the amount doubtful. Show these with the bill.
     #[serde(skip)]
     pub warnings: Vec<Note>,
 }
 
-impl Input {
-    pub fn add_to(&self, page: &mut Page) {
-        if self.files > 0 {
-            page.heading("Input");
-            page.paragraph(Tone::Plain, "  ", &self.summary);
-            self.remarks.iter().for_each(|remark| page.paragraph(Tone::Plain, "  - ", remark));
-        }
-    }
-}
-
 /// The first and the last row of all products, each on its vendor's clock.
-pub fn span(tallies: &[Tally]) -> Option<(DateTime<FixedOffset>, DateTime<FixedOffset>)> {
+fn span(tallies: &[Tally]) -> Option<(DateTime<FixedOffset>, DateTime<FixedOffset>)> {
     let ends = tallies.iter().flat_map(|tally| {
         let ends = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
         ends.map(|at| tally.product().vendor().zone.local(at))

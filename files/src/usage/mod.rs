@@ -19,8 +19,3 @@ mod rows;
 mod sink;
 mod vocabulary;
 mod watch;
-
-pub use input::{Input, span};
-pub use mapping::Mapping;
-pub use options::Options;
-pub use reading::read;

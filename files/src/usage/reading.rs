@@ -1,6 +1,6 @@
 //! Reads usage files on several threads, and merges what they counted.
 
-use std::{mem::take, num::NonZero, path::PathBuf};
+use std::{mem::take, num::NonZero, path::Path};
 
 use ratebook_core::Tally;
 
@@ -9,7 +9,7 @@ use super::{
     context::Context,
     ids::Ids,
     input::{Input, describe},
-    options::Options,
+    options::ReadOptions,
     sink::UsageSink,
     watch::{overlap, repeats::Repeats},
 };
@@ -22,23 +22,31 @@ use crate::{
 /// Reading is serial, so more threads than this only wait for their turn.
 const MOST_THREADS: usize = 8;
 
-/// Adds the files' rows to `tallies`, which has an empty one for each product of the catalog.
-pub fn read(
+/// Adds the rows of files, zips and folders to `tallies`, which has one for each product of the
+/// catalog, in its order. `-` is standard input. After an error the tallies are of no use.
+pub fn read_usage(
     catalog: &Catalog,
-    paths: &[PathBuf],
-    options: &Options,
+    paths: &[impl AsRef<Path>],
+    options: &ReadOptions,
     tallies: &mut [Tally],
 ) -> Result<Input> {
+    let ids = tallies.iter().map(|tally| tally.product().id());
+    if !ids.eq(catalog.entries.iter().map(|entry| entry.product.id())) || tallies.is_empty() {
+        return Err(Error::new("expected a tally for each product of the catalog, in its order"));
+    }
+    let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
+    // A thread starts from an empty tally, so that what was counted before is not counted again.
+    let blanks: Vec<_> = tallies.iter().map(blank).collect::<Result<_>>()?;
     let clock = |tally: &Tally| {
         let own = Clock::from(tally.product().vendor().zone);
         Clock { zone: options.zone, order: options.date_order, ..own }
     };
-    let (mapping, clocks) = (&options.mapping, tallies.iter().map(clock).collect());
+    let (mapping, clocks) = (&options.mapping(catalog)?, tallies.iter().map(clock).collect());
     let known = catalog.headers().into_iter().flatten().map(folded).collect();
-    let context = Context { catalog, mapping, known, blanks: tallies, clocks, ids: Ids::new() };
+    let context = Context { catalog, mapping, known, blanks: &blanks, clocks, ids: Ids::new() };
     let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS);
     let mut sinks: Vec<_> = (0..threads).map(|_| UsageSink::new(&context)).collect();
-    let mut summary = summary::files(paths, &options.read, &mut sinks)?;
+    let mut summary = summary::files(&paths, &options.read, &mut sinks)?;
 
     let is_unused =
         |at: &usize| !paths.is_empty() && sinks.iter().all(|sink| !sink.renamed.contains(at));
@@ -58,9 +66,15 @@ pub fn read(
         parts.extend(counter.tallies.into_iter().enumerate());
     }
     summary.warnings.extend(repeats.warning());
-    drop(context);
     for (index, part) in parts {
         part.map(|part| tallies[index].merge(part)).transpose()?;
     }
     Ok(describe(summary, repeated_ids, tallies))
+}
+
+fn blank(tally: &Tally) -> Result<Tally> {
+    match tally.span() {
+        None => Ok(tally.clone()),
+        Some(_) => Ok(Tally::new(tally.product(), tally.account().clone())?),
+    }
 }

@@ -1,8 +1,11 @@
 //! The columns of the detailed bill, by the names that the vendor documents.
 
 use crate::{
-    cell::{Cells, folded, means_absent, number::Mark, trimmed},
-    read::Fault,
+    cell::{
+        number::Mark,
+        text::{Cells, folded, means_absent, trimmed},
+    },
+    read::sink::Fault,
 };
 
 #[derive(Clone, Copy)]

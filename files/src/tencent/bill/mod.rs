@@ -14,10 +14,10 @@ use repeats::Repeats;
 use sink::Collector;
 
 use crate::{
-    cell::{folded, time::Clock},
+    cell::{text::folded, time::Clock},
     error::{Error, Result},
     read,
-    usage::{Options, catalog::Catalog},
+    usage::{catalog::Catalog, options::ReadOptions},
 };
 
 /// A vendor's bill, as it was read.
@@ -38,7 +38,7 @@ pub fn read_tencent_bill(
     catalog: &Catalog,
     paths: &[PathBuf],
     more_names: &[(String, String)],
-    options: &Options,
+    options: &ReadOptions,
 ) -> Result<VendorFiles> {
     let mut names = Vec::new();
     for (name, product) in more_names {
@@ -50,7 +50,7 @@ pub fn read_tencent_bill(
     }
     let clock = Clock { order: options.date_order, ..Zone::BEIJING.into() };
     let mut sinks = [Collector::new(names, clock)];
-    let summary = read::files(paths, &options.read, &mut sinks)?;
+    let summary = read::summary::files(paths, &options.read, &mut sinks)?;
     let [Collector { names, entries, parts, without_charge, .. }] = sinks;
     let repeats = Repeats::among(&entries, &parts);
 

@@ -6,12 +6,11 @@ use rust_decimal::Decimal;
 use super::columns::{Column, Layout};
 use crate::{
     cell::{
-        Cells, folded,
         number::{self, Mark},
-        plain,
+        text::{Cells, folded, plain},
         time::Clock,
     },
-    read::Fault,
+    read::sink::Fault,
 };
 
 const REFUND: &[&str] = &["退款", "退费", "退还", "refund", "return"];

@@ -10,8 +10,12 @@ use super::{
     rows,
 };
 use crate::{
-    cell::{Cells, labels_total, number::Mark, plain, time::Clock},
-    read::{Fault, Sink},
+    cell::{
+        number::Mark,
+        text::{Cells, labels_total, plain},
+        time::Clock,
+    },
+    read::sink::{Fault, Sink},
 };
 
 pub struct Collector {
