@@ -45,7 +45,13 @@ fn snapshots_match() {
 fn every_product_folder_is_registered_under_its_name() {
     let mut folders = folders_in("products");
     folders.remove("all");
-    assert_eq!(folders, registered_ids(), "products/all must name each crate in both its files");
+    let ids = registered_ids();
+    let unlinked = &folders - &ids;
+    assert!(unlinked.is_empty(), "products/all must name {unlinked:?} in both its files");
+    // A crate's further products add a word to its name.
+    let has_crate = |id: &&String| folders.iter().any(|name| id.starts_with(&format!("{name}-")));
+    let strays: Vec<_> = ids.difference(&folders).filter(|id| !has_crate(id)).collect();
+    assert!(strays.is_empty(), "no crate is named after {strays:?}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use ratebook_core::{Bill, Decimal, Example, Figure, Line, Product};
 use rust_decimal::RoundingStrategy;
 
-use crate::Faults;
+use crate::faults::Faults;
 
 /// Bills each of the product's examples and compares every figure that it states.
 pub fn check_examples(product: &Product) -> Result<(), Faults> {

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fs, panic, path::Path};
 
 use ratebook_core::{Product, text};
 
-use crate::Faults;
+use crate::faults::Faults;
 
 /// Checks `root/<product id>/`: a snapshot of the price sheet, one of each example, and no other.
 ///

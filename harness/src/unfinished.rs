@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path};
 
-use crate::Faults;
+use crate::faults::Faults;
 
 const MARK: &str = "FILL IN";
 

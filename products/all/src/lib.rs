@@ -3,6 +3,7 @@
 pub use ratebook_core::registered;
 
 use ratebook_chatopera as _;
+use ratebook_deepseek as _;
 use ratebook_tencent_api_gateway as _;
 use ratebook_tencent_fmu as _;
 use ratebook_tencent_soe as _;

@@ -1,0 +1,26 @@
+//! The names that files and bills use.
+
+ratebook_core::ids! {
+    /// The APIs: a model, as a reply names it, or a tool.
+    pub enum Api {
+        Flash = "deepseek-flash" | "deepseek-v4-flash" | "deepseek-v4-flash-vision-exp",
+        Pro = "deepseek-v4-pro",
+        Search = "search",
+        Fetch = "fetch",
+    }
+
+    /// The APIs that are billed by the token.
+    pub enum Model { Flash = "deepseek-flash", Pro = "deepseek-v4-pro" }
+
+    /// What is counted: three kinds of token for each model, and each tool's calls.
+    pub enum MeterId {
+        FlashCacheHit = "flash-cache-hit",
+        FlashCacheMiss = "flash-cache-miss",
+        FlashOutput = "flash-output",
+        ProCacheHit = "pro-cache-hit",
+        ProCacheMiss = "pro-cache-miss",
+        ProOutput = "pro-output",
+        Search = "search",
+        Fetch = "fetch",
+    }
+}
