@@ -50,6 +50,15 @@ fn a_folder_is_all_below_it() {
 }
 
 #[test]
+fn a_partitions_folder_is_a_column() {
+    let (desk, log) = (Desk::new(), "time,total_response_bytes\n2025-03-10,1GB\n");
+    let folder = "logs/product=tencent-api-gateway/地域=%E9%A6%99%E6%B8%AF";
+    std::fs::create_dir_all(desk.path(folder)).unwrap();
+    desk.put(&format!("{folder}/0.csv"), log).run("bill logs --format json").quietly_totals("1.00");
+    bill(zip(&[(&format!("{folder}/0.csv"), log.as_bytes())]), "").quietly_totals("1.00");
+}
+
+#[test]
 fn zstd_and_padded_gzip() {
     let frames = [MARCH, APRIL].map(|text| zstd::encode_all(text.as_bytes(), 1).unwrap()).concat();
     bill(&frames, VAT).quietly_totals("33.00");

@@ -14,6 +14,9 @@ fn a_header_that_plainly_counts_calls_is_read() {
     for header in headers.split('|') {
         bill(daily(header), VAT).quietly_totals("2700.00");
     }
+    for time in ["@timestamp per day", "行标签", "date_trunc"] {
+        bill(daily("doc_count").replace("time", time), VAT).quietly_totals("2700.00");
+    }
     bill("time,calls,doc_count\n2025-03-10,10,99\n", VAT).quietly_totals("3.00");
     bill("time,doc_count,请求量\n2025-03-10,10,99\n", VAT).refuses(&["both mean `calls`"]);
     bill(daily("请求量(万)"), VAT).refuses(&["may mean `calls`"]);
@@ -85,6 +88,8 @@ fn months_across_the_columns() {
     let dates = "product,2025-01-01 00:00:00,2025-02-01 00:00:00\ntencent-vat-invoice,12000,700\n";
     let found = bill(workbook(&[("plan", dates)]), "--zone Asia/Tokyo").json(0);
     assert_eq!([&found["from"], &found["total"]], ["2025-01", "3570.00"]);
+    bill("product,2025-01,note\ntencent-vat-invoice,10,total of two apps\n", "")
+        .quietly_totals("3.00");
     let by_api = "API name,2025-03,2025-04\nbeautify,3000,0\nlipstick,2000,\nTotal,5000,0\n";
     bill(by_api, "--product tencent-fmu").quietly_totals("30.00");
     bill("product,2025-01,2025-13\ntencent-vat-invoice,10,20\n", "").warns("3.00", &["`2025-13`"]);

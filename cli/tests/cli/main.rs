@@ -4,6 +4,7 @@ mod account;
 mod containers;
 mod counts;
 mod desk;
+mod exports;
 mod focus;
 mod formats;
 mod imports;

@@ -157,7 +157,11 @@ const SEVERAL_ZONES: &str = "could be in several zones; write an offset like +08
 
 /// Whether a header is a month or a day, as in a sheet that has them across its columns.
 pub fn is_period(text: &str) -> bool {
-    match Written::read(text, Some(DateOrder::Dmy)).or(Written::read(text, Some(DateOrder::Mdy))) {
+    let read = |order| Written::read(text, Some(order));
+    if text.len() > 40 {
+        return false;
+    }
+    match read(DateOrder::Dmy).or_else(|_| read(DateOrder::Mdy)) {
         Ok(Written::Day(_)) => true,
         Ok(Written::Local(local, _)) => local == local.date().into(),
         _ => false,

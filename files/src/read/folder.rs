@@ -7,6 +7,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use percent_encoding::percent_decode_str;
+
 use crate::error::{Error, Result};
 
 /// The endings of what often lies beside data, and never is any.
@@ -89,6 +91,17 @@ pub fn may_hold_rows(container: &str, member: &str, remarks: &mut Vec<String>) -
         || file.rsplit_once('.').is_some_and(|(_, ending)| NO_DATA.contains(&ending));
     remarks.extend(is_document.then(|| format!("{container}: {member} was not read.")));
     !is_document
+}
+
+/// The columns that a warehouse has taken out of a file and put in the names of its folders, as in
+/// `region=ap-hongkong/part-0.csv`.
+pub fn partitions(file: &Path) -> Vec<(String, String)> {
+    let folders = file.parent().into_iter().flatten().filter_map(|folder| folder.to_str());
+    let pairs = folders.filter_map(|folder| folder.split_once('='));
+    let pairs =
+        pairs.filter(|(_, value)| !matches!(*value, "" | "NULL" | "__HIVE_DEFAULT_PARTITION__"));
+    let unescaped = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    pairs.map(|(column, value)| (unescaped(column), unescaped(value))).collect()
 }
 
 /// Each file that repeats an earlier one, after that one. Only files of one size are compared, by

@@ -34,6 +34,9 @@ pub trait Sink: Send + Sized {
     /// Says that there is more than one file or sheet, before any row of them.
     fn expect_several(&mut self) {}
 
+    /// Starts a file, with the columns that its folders stand for and their values.
+    fn open(&mut self, _partitions: &[(String, String)]) {}
+
     /// Says whether the next rows are among the first of their file. One sink gets all of those.
     fn at_head(&mut self, _: bool) {}
 

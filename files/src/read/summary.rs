@@ -19,6 +19,9 @@ use crate::error::{Error, Result};
 /// How many zips can lie one within another.
 const DEEPEST_ZIP: usize = 3;
 
+/// Where a file lies: within how many zips, and in which partitions.
+type Within<'a> = (usize, &'a [(String, String)]);
+
 /// What was read from all files.
 #[derive(Default)]
 pub struct Summary {
@@ -46,11 +49,19 @@ pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> 
     }
     for path in &files {
         let name = name_of(path);
+        let within = paths.iter().find_map(|named| path.strip_prefix(named).ok());
+        let partitions = within.map(folder::partitions).unwrap_or_default();
         let bytes: Bytes<'_> = match is_stdin(path) {
             true => Box::new(io::stdin()),
             false => Box::new(File::open(path).map_err(|error| Error::at(&name, error))?),
         };
-        summary.read(&name, Box::new(meter.wrap(name.clone(), bytes)), 0, options, sinks)?;
+        summary.read(
+            &name,
+            Box::new(meter.wrap(name.clone(), bytes)),
+            (0, &partitions),
+            options,
+            sinks,
+        )?;
         if summary.outcome.ends_reading(options.skip_bad_rows) {
             break;
         }
@@ -70,21 +81,23 @@ pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> 
 }
 
 impl Summary {
-    /// Reads a file that lies within `depth` zips.
     fn read<S: Sink>(
         &mut self,
         name: &str,
         bytes: Bytes<'_>,
-        depth: usize,
+        (depth, outer): Within<'_>,
         options: &Options,
         sinks: &mut [S],
     ) -> Result<()> {
+        sinks.iter_mut().for_each(|sink| sink.open(outer));
         let (mut remarks, rows_before) = (Vec::new(), self.outcome.rows);
         match source::unwrap(bytes).map_err(|error| Error::at(name, error))? {
             Source::Zip(_) if depth == DEEPEST_ZIP => {
                 return Err(Error::at(name, "zips lie too deep within each other; unpack them"));
             }
-            Source::Zip(archive) => return self.read_zip(name, archive, depth, options, sinks),
+            Source::Zip(archive) => {
+                return self.read_zip(name, archive, (depth, outer), options, sinks);
+            }
             Source::Text(bytes) => {
                 let outcome = text::read(bytes, options, sinks, &mut remarks);
                 self.warnings.extend(S::close(sinks, name));
@@ -117,7 +130,7 @@ impl Summary {
         &mut self,
         name: &str,
         mut archive: Archive,
-        depth: usize,
+        (depth, outer): Within<'_>,
         options: &Options,
         sinks: &mut [S],
     ) -> Result<()> {
@@ -130,8 +143,15 @@ impl Summary {
         }
         for (member, index) in members {
             let name = format!("{name}/{member}");
+            let partitions = [outer, &folder::partitions(member.as_ref())].concat();
             let bytes = archive.by_index(index).map_err(|error| Error::at(&name, error))?;
-            self.read(&name, source::checked("zip", bytes), depth + 1, options, sinks)?;
+            self.read(
+                &name,
+                source::checked("zip", bytes),
+                (depth + 1, &partitions),
+                options,
+                sinks,
+            )?;
             if self.outcome.ends_reading(options.skip_bad_rows) {
                 break;
             }

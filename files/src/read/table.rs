@@ -35,14 +35,18 @@ pub struct Start {
 /// "时间: March". Where none does, the table starts with the first cell that is a row in itself.
 pub fn best_header(sink: &impl Sink, rows: &[Vec<Cow<'_, str>>]) -> Option<Start> {
     let holds_row = |row: &Vec<Cow<'_, str>>| row.iter().any(|cell| sink.holds_row(cell));
-    let starts = rows.iter().enumerate().map(|(at, row)| Start {
-        header: Some(at),
-        body: at + 1,
-        is_sure: sink.is_sure_header(row),
-        known: if holds_row(row) { 0 } else { sink.known_columns(row) },
-    });
-    let named = starts.filter(|start| start.known > 0);
-    named.min_by_key(|start| Reverse((start.is_sure, start.known))).or_else(|| {
+    let best = |is_sure| {
+        let rows = rows.iter().enumerate();
+        let rows = rows.filter(|(_, row)| sink.is_sure_header(row) == is_sure && !holds_row(row));
+        let starts = rows.map(|(at, row)| Start {
+            header: Some(at),
+            body: at + 1,
+            is_sure,
+            known: sink.known_columns(row),
+        });
+        starts.filter(|start| start.known > 0).min_by_key(|start| Reverse(start.known))
+    };
+    best(true).or_else(|| best(false)).or_else(|| {
         let body = rows.iter().position(holds_row)?;
         let header = (body == 1 && rows[0].len() == rows[1].len()).then_some(0);
         (body == 0 || header.is_some()).then_some(Start { header, body, is_sure: false, known: 0 })

@@ -14,6 +14,8 @@ use crate::cell::text::{UNCALCULATED, is_error_value, trimmed};
 
 const MOST_PACKED: u64 = 256 << 20;
 const MOST_UNPACKED: u64 = 1 << 30;
+/// Of an xls or ods sheet, which is held whole.
+const MOST_CELLS: u64 = 100_000_000;
 /// Excel's own limit.
 const MOST_COLUMNS: usize = 16_384;
 /// How a date cell with no time of day ends.
@@ -140,6 +142,9 @@ impl Workbook {
         let formulas = self.sheets.worksheet_formula(sheet).map_err(broken)?;
         let corners = [values.end(), formulas.end()].into_iter().flatten();
         let (bottom, right) = corners.fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)));
+        if u64::from(bottom) * u64::from(right) > MOST_CELLS {
+            return Err(format!("its cells span more than the limit of {MOST_CELLS}"));
+        }
         for (row, column) in (0..=bottom).flat_map(|row| (0..=right).map(move |c| (row, c))) {
             let value = values.get_value((row, column)).cloned().unwrap_or_default();
             let has_formula = formulas.get_value((row, column)).is_some_and(|f| !f.is_empty());

@@ -3,7 +3,7 @@
 use super::{
     catalog::{Catalog, Entry},
     context::Context,
-    header::Header,
+    header::{Header, is_year},
     layout::{Layout, Part, ProductLayout, Roles, Source},
     vocabulary::{self, API, CALLS, COMMON, PRODUCT, TIME, Verdict},
 };
@@ -22,9 +22,11 @@ pub fn arrange(
     context: &Context<'_>,
     names: &Cells<'_>,
     outer: usize,
+    partitions: &[(String, String)],
     mark: Mark,
 ) -> Result<Layout, Fault> {
-    let (catalog, header) = (context.catalog, Header::new(context, names, outer));
+    let (catalog, mut header) = (context.catalog, Header::new(context, names, outer));
+    header.partitions = partitions;
     let mut common: [Source; 5] = Default::default();
     for (column, source) in common.iter_mut().enumerate() {
         *source = header.common(column)?;
@@ -67,7 +69,8 @@ pub fn arrange(
     };
     let may_count = |at: usize| {
         let is_row_label = at == 0 && header.names[at].is_empty();
-        let is_sum = !across.is_empty() && vocabulary::sums_up(header.names[at]);
+        let is_sum = !across.is_empty()
+            && (vocabulary::sums_up(header.names[at]) || is_year(header.names[at]));
         !(common[CALLS].is_given() || is_common(at) || is_row_label || is_sum)
             && !vocabulary::is_no_count(header.names[at])
     };

@@ -34,6 +34,8 @@ pub struct Header<'h> {
     /// Folded; empty for a column that the user has set aside.
     pub keys: Vec<String>,
     is_inner: Vec<bool>,
+    /// The values that the file's folders give, by their folded headers.
+    pub partitions: &'h [(String, String)],
     /// The named columns that no product knows.
     pub unknown: Vec<usize>,
 }
@@ -53,7 +55,7 @@ impl<'h> Header<'h> {
         let is_unknown = |at: &usize| !keys[*at].is_empty() && !context.known.contains(&keys[*at]);
         let unknown = (0..keys.len()).filter(is_unknown).collect();
         let names = names.iter().map(|name| trimmed(name)).collect();
-        Self { context, names, keys, is_inner, unknown }
+        Self { context, names, keys, is_inner, partitions: &[], unknown }
     }
 
     pub fn has_time(&self) -> bool {
@@ -74,13 +76,15 @@ impl<'h> Header<'h> {
 
     /// The columns that are headed by a month or a day. A row with a number in it is data.
     pub fn periods(&self) -> Vec<usize> {
+        if self.has_time() {
+            return Vec::new();
+        }
         let (periods, others): (Vec<_>, Vec<_>) =
             self.unknown.iter().partition(|at| is_period(self.names[**at]));
         let is_number = |at: &usize| {
-            let is_year = self.names[*at].len() == 4 && self.names[*at].starts_with("20");
-            !is_year && number::decimal(self.names[*at], Mark::Point).is_ok()
+            !is_year(self.names[*at]) && number::decimal(self.names[*at], Mark::Point).is_ok()
         };
-        if self.has_time() || others.iter().any(is_number) { Vec::new() } else { periods }
+        if others.iter().any(is_number) { Vec::new() } else { periods }
     }
 
     pub fn unknown_where(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
@@ -91,7 +95,9 @@ impl<'h> Header<'h> {
         let spellings: Vec<_> = COMMON[column].iter().copied().map(folded).collect();
         let id = COMMON[column][0];
         let fallbacks = match column {
-            TIME if !self.has_time() => self.unknown_where(vocabulary::may_be_time),
+            TIME if !self.has_time() && self.periods().is_empty() => {
+                self.unknown_where(vocabulary::may_be_time)
+            }
             CALLS => self.unknown_where(vocabulary::counts_calls),
             _ => Vec::new(),
         };
@@ -160,7 +166,16 @@ impl<'h> Header<'h> {
             [(_, index), ..] => {
                 Ok(Source { index: Some(index), constant, label: self.names[index].into() })
             }
-            [] => Ok(Source { index: None, constant, label: id.into() }),
+            [] => {
+                let mut partitions = self.partitions.iter().filter(|_| !is_time);
+                let partition = partitions.find(|(key, _)| spellings.contains(key));
+                let constant = partition.map_or(constant, |(_, value)| value.clone());
+                Ok(Source { index: None, constant, label: id.into() })
+            }
         }
     }
+}
+
+pub fn is_year(header: &str) -> bool {
+    header.parse().is_ok_and(|year: u16| (2_000..2_100).contains(&year))
 }

@@ -9,7 +9,7 @@ use super::{
     groups::{Groups, Kind},
     ids::Seen,
     layout::{Layout, MOST_QUANTITIES, Part, Source},
-    vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME},
+    vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME, sums_up},
     watch::{
         findings::{Doubt, tells_of_failure},
         print::{Print, hash},
@@ -53,6 +53,9 @@ impl<'c> Counter<'c> {
             return self.count_part(layout, cells, None);
         }
         let source = &layout.common[PRODUCT];
+        if sums_up(source.text(cells)) {
+            return Err(Fault::totals());
+        }
         let product = source.is_given().then(|| self.product(source, cells)).transpose()?;
         let is_its = |part: &&Part| part.product.zip(product).is_none_or(|(a, b)| a == b);
         match &layout.across.iter().filter(is_its).collect::<Vec<_>>()[..] {
@@ -69,9 +72,11 @@ impl<'c> Counter<'c> {
         parts: &[&Part],
     ) -> Result<(), Fault> {
         self.groups.forget();
-        let time = &layout.common[TIME];
-        let is_label = |at: &usize| labels_total(&cells[*at]);
-        if labels_total(time.text(cells)) || layout.unread.iter().any(is_label) {
+        let labels = layout.common.iter().filter_map(|source| source.index);
+        // A remark to the right of the counts may mention a total without being one.
+        let is_left = |at: &usize| *at < parts[0].column;
+        let mut labels = labels.chain(layout.unread.iter().copied().filter(is_left));
+        if labels.any(|at| sums_up(&cells[at])) {
             return Err(Fault::totals());
         }
         let mut counts = Vec::new();

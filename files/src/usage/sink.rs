@@ -33,27 +33,32 @@ pub struct UsageSink<'c> {
     /// The layouts of this file's rows together with the fields inside their cells.
     widened: Shapes<Result<Arc<Layout>, Fault>>,
     log: Parser,
+    partitions: Vec<(String, String)>,
 }
 
 impl<'c> UsageSink<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (renamed, widened) = Default::default();
-        Self { counter: Counter::new(context), renamed, widened, log: Parser::new() }
+        let (renamed, widened, partitions) = Default::default();
+        Self { counter: Counter::new(context), renamed, widened, log: Parser::new(), partitions }
     }
 
     fn arrange(&mut self, header: &Cells<'_>, outer: usize, mark: Mark) -> Result<Layout, Fault> {
         let (context, watch) = (self.counter.context, &mut self.counter.watch);
-        let layout = arrange(context, header, outer, mark)?;
+        let layout = arrange(context, header, outer, &self.partitions, mark)?;
         // With one product, the columns of others have no part in a row's kind, and go unseen.
         let is_single = layout.common[PRODUCT].index.is_none() && layout.across.is_empty();
         let foreign = layout.products.iter().flat_map(|own| &own.foreign).filter(|_| is_single);
         let unread = layout.unread.iter().chain(foreign).filter(|at| **at < outer);
         watch.list_unread(unread.map(|at| &layout.header[*at]));
         watch.repeats.headers.extend(layout.request_id.map(|at| layout.header[at].clone()));
-        let renames = &context.mapping.renames;
+        self.note_renamed(header);
+        Ok(layout)
+    }
+
+    fn note_renamed(&mut self, header: &Cells<'_>) {
+        let renames = &self.counter.context.mapping.renames;
         let has = |theirs: &str| header.iter().any(|name| folded(name) == folded(theirs));
         self.renamed.extend((0..renames.len()).filter(|&at| has(&renames[at].1)));
-        Ok(layout)
     }
 
     /// Counts a row whose cells at `holders` may hold further fields.
@@ -111,7 +116,8 @@ impl Sink for UsageSink<'_> {
     }
 
     fn objection(&mut self, header: &Cells<'_>) -> Option<Fault> {
-        let layout = arrange(self.counter.context, header, header.len(), Mark::Point);
+        let layout =
+            arrange(self.counter.context, header, header.len(), &self.partitions, Mark::Point);
         layout.map_or_else(Some, |layout| layout.lack)
     }
 
@@ -130,6 +136,13 @@ impl Sink for UsageSink<'_> {
         } else {
             Role::Unread
         }
+    }
+
+    fn open(&mut self, partitions: &[(String, String)]) {
+        let names: Vec<_> = partitions.iter().map(|(name, _)| Cow::Borrowed(&name[..])).collect();
+        let keys = self.counter.context.mapping.keys(&names);
+        self.partitions = keys.into_iter().zip(partitions.iter().map(|p| p.1.clone())).collect();
+        self.note_renamed(&names);
     }
 
     fn expect_several(&mut self) {

@@ -57,9 +57,11 @@ pub fn is_collectors(header: &str) -> bool {
     header.starts_with('@') || (header.starts_with("__") && header.ends_with("__"))
 }
 
-/// A time only where a file has no other.
+/// A time only where a file has no other: that of a reply, or the steps of a chart or a query.
 pub fn may_be_time(key: &str) -> bool {
-    key == "created"
+    is_in("created day hour period keyasstring rowlabels 行标签 时段 时间段 统计时间 统计日期", key)
+        || key.starts_with("datetrunc")
+        || key.split_once("per").is_some_and(|(time, _step)| is_common(TIME, time))
 }
 
 /// An API only where a file has no other, and only in rows where it names one.
@@ -131,12 +133,9 @@ pub fn is_no_count(header: &str) -> bool {
         || CHINESE.split(' ').any(|word| header.contains(word))
 }
 
-/// Whether a column beside months or APIs holds their sum or their mean.
-pub fn sums_up(header: &str) -> bool {
-    let key = folded(header);
-    labels_total(header)
-        || is_in("all average avg mean 全年 平均", &key)
-        || key.parse::<u16>().is_ok()
+/// Whether a row or a column of a sheet holds the sum or the mean of the others.
+pub fn sums_up(label: &str) -> bool {
+    labels_total(label) || is_in("all average avg mean 全年 全部 平均", &folded(label))
 }
 
 /// Whether a column tells about the export rather than the call, so that the same row can differ

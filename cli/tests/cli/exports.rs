@@ -1,0 +1,29 @@
+//! Files written by real tools, and not edited since.
+//!
+//! `pandas.jsonl`, `duckdb.csv.zst` and `postgres.tsv` (`\copy` in text format) hold the sample's
+//! rows. The others hold its VAT invoice and face make-up rows: grouped, pivoted, or as a typed sheet
+//! with a title, merged cells, formulas and a row of totals.
+
+use crate::desk::*;
+
+fn export(name: &str) -> Vec<u8> {
+    std::fs::read(crate_folder().join("tests/cli/exports").join(name)).unwrap()
+}
+
+#[test]
+fn whole_tables() {
+    let clean = bill(sample("usage.csv"), "").json(0);
+    for name in ["pandas.jsonl", "duckdb.csv.zst", "postgres.tsv"] {
+        same_bill(&bill(export(name), "").json(0), &clean);
+    }
+}
+
+#[test]
+fn groups_pivots_and_typed_sheets() {
+    let names =
+        "pandas-grouped.xlsx pandas-pivot.csv duckdb-counted.csv libreoffice.ods libreoffice.xls";
+    for name in names.split(' ') {
+        // 2,500 checks at 0.30, and 9,500 pictures beyond the free thousand at 0.009.
+        bill(export(name), "").quietly_totals("835.50");
+    }
+}
