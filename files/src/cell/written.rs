@@ -61,7 +61,8 @@ impl Written {
             let day = date(text.trim_end(), order)?;
             return afternoon.map_or(Ok(Self::Day(day)), |_| Err(None));
         };
-        let is_iso = day.ends_with(['T', 't']) && day[..day.len() - 1].ends_with(char::is_numeric);
+        let is_iso = day.ends_with(['T', 't'])
+            && day[..day.len() - 1].trim_end().ends_with(char::is_numeric);
         let day = day[..day.len() - usize::from(is_iso)].trim_end_matches([' ', '_', ',', '@']);
         let day = date(day.trim_end_matches(" at"), order)?;
         let end = clock.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c));
@@ -119,7 +120,9 @@ fn without_half_of_day(text: &str) -> (String, Option<bool>) {
         for (at, word) in words.iter().flat_map(|word| text.match_indices(word)) {
             let (before, after) = (&text[..at], &text[at + word.len()..]);
             let is_letter = |c: char| c.is_ascii_alphabetic();
-            if !before.ends_with(is_letter) && !after.starts_with(is_letter) {
+            if !before.ends_with(is_letter)
+                && !after.trim_start_matches(['Z', 'z']).starts_with(is_letter)
+            {
                 return (format!("{before} {after}"), Some(is_afternoon));
             }
         }

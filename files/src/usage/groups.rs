@@ -11,12 +11,17 @@ use hashbrown::HashTable;
 use ratebook_core::{Result, Tally, Time, Value};
 
 use super::{
+    catalog::{Column, Entry},
     context::Context,
     layout::{Layout, MOST_QUANTITIES},
     watch::{print::Print, watcher::Watch},
 };
 use crate::{
-    cell::{raw::RawRow, text::is_total_label, time::Minute},
+    cell::{
+        raw::RawRow,
+        text::{Cells, is_total_label},
+        time::Minute,
+    },
     tencent::fields::may_hold_more,
 };
 
@@ -34,6 +39,36 @@ pub struct Kind {
     pub totals: [Option<(usize, usize)>; MOST_QUANTITIES],
     /// Of all but its quantities.
     pub print: Print,
+}
+
+/// A counted row as a kind whose quantities are totals, if such rows can be summed.
+pub fn kind_of(
+    entry: &Entry,
+    layout: &Layout,
+    cells: &Cells<'_>,
+    (product, api): (usize, usize),
+    values: &[Value<'_>],
+) -> Option<Kind> {
+    let own = |(value, column): (&Value<'_>, &Column)| match *value {
+        Value::Absent => Some(Value::Absent),
+        Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
+        Value::Choice(index) => Some(Value::Choice(index)),
+        _ => None,
+    };
+    let mut values: Vec<_> = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
+    let mut totals = [None; MOST_QUANTITIES];
+    for (total, &index) in totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
+        let mut sources = layout.products[product].sources.iter();
+        if let Some((column, _)) =
+            sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
+        {
+            let name = entry.columns[*column].field.summed_in?;
+            let sum = entry.columns.iter().position(|column| column.field.name.id == name)?;
+            *total = Some((*column, sum));
+            values[*column] = Value::Absent;
+        }
+    }
+    Some(Kind { product, api, print: Print::of(api, &values), values, totals })
 }
 
 #[derive(Clone)]

@@ -6,9 +6,9 @@ use smallvec::{SmallVec, smallvec};
 use super::{
     catalog::{Column, Entry},
     context::Context,
-    groups::{Groups, Kind},
+    groups::{Groups, kind_of},
     ids::Seen,
-    layout::{Layout, MOST_QUANTITIES, Part, Source},
+    layout::{Layout, Part, Source},
     vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME, sums_up},
     watch::{
         findings::{Doubt, tells_of_failure},
@@ -364,36 +364,6 @@ fn not_a_key(label: &str, text: &str, cells: &Cells<'_>, cause: impl std::fmt::D
 #[cold]
 fn not_a_value(source: &Source, text: &str, cause: String) -> Fault {
     if labels_total(text) { Fault::totals() } else { Fault::in_column(&source.label, cause) }
-}
-
-/// A counted row as a kind whose quantities are totals, if such rows can be summed.
-fn kind_of(
-    entry: &Entry,
-    layout: &Layout,
-    cells: &Cells<'_>,
-    (product, api): (usize, usize),
-    values: &[Value<'_>],
-) -> Option<Kind> {
-    let own = |(value, column): (&Value<'_>, &Column)| match *value {
-        Value::Absent => Some(Value::Absent),
-        Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
-        Value::Choice(index) => Some(Value::Choice(index)),
-        _ => None,
-    };
-    let mut values: Vec<_> = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
-    let mut totals = [None; MOST_QUANTITIES];
-    for (total, &index) in totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
-        let mut sources = layout.products[product].sources.iter();
-        if let Some((column, _)) =
-            sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
-        {
-            let name = entry.columns[*column].field.summed_in?;
-            let sum = entry.columns.iter().position(|column| column.field.name.id == name)?;
-            *total = Some((*column, sum));
-            values[*column] = Value::Absent;
-        }
-    }
-    Some(Kind { product, api, print: Print::of(api, &values), values, totals })
 }
 
 /// Refuses a row that has a time, yet is labelled as a total in a column that nothing reads.
