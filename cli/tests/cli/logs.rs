@@ -138,3 +138,25 @@ fn ranges_zones_and_bare_dates() {
     assert_eq!(first(java.as_bytes(), "--zone America/Chicago"), "2025-01-06T23:05:00+08:00");
     bill(java, &format!("{VAT} --zone UTC")).refuses(&["several zones"]);
 }
+
+#[test]
+fn deepseeks_own_replies_bill_as_they_are() {
+    // A Thursday in October 2026, at 20:00 in Beijing, which is off-peak.
+    let reply = |id| {
+        json!({
+            "id": id, "object": "chat.completion", "created": 1_792_065_600, "model": "deepseek-v4-flash",
+            "choices": [{"index": 0, "message": {"content": "{\"Error\": 1}"}, "finish_reason": "stop"}],
+            "usage": {
+                "prompt_tokens": 3_000_000, "completion_tokens": 500_000, "total_tokens": 3_500_000,
+                "prompt_cache_hit_tokens": 1_000_000, "prompt_cache_miss_tokens": 2_000_000,
+                "prompt_tokens_details": {"cached_tokens": 1_000_000},
+                "completion_tokens_details": {"reasoning_tokens": 7},
+            },
+        })
+    };
+    let log = ["a", "b", "a"].map(|id| format!("{}\n", reply(id))).concat();
+    bill(log, "--product deepseek").quietly_totals("8.04");
+    let other = "time,product,model,created,prompt_tokens,completion_token\n\
+        2025-03-10 09:05,tencent-vat-invoice,deepseek-flash,no,many,x\n";
+    bill(other, "").quietly_totals("0.30");
+}

@@ -10,7 +10,7 @@ use calamine::{Data, Dimensions, Ods, Reader, Sheets, Xls, Xlsx, XlsxError};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use crate::cell::text::{UNCALCULATED, is_error_value, trimmed};
+use crate::cell::text::{UNCALCULATED, is_error_value, is_total_label, trimmed};
 
 const MOST_PACKED: u64 = 256 << 20;
 const MOST_UNPACKED: u64 = 1 << 30;
@@ -54,9 +54,15 @@ impl Workbook {
         }
         let (mut awaits_calculation, mut spans) = (false, Vec::new());
         let sheets = match format {
-            Format::Xls => Sheets::Xls(Xls::new(Cursor::new(bytes)).map_err(|error| {
-                format!("this is a damaged .xls or an encrypted workbook ({error}); save it as CSV")
-            })?),
+            // The parser panics on some records that are cut short.
+            Format::Xls => match std::panic::catch_unwind(|| Xls::new(Cursor::new(bytes))) {
+                Ok(Ok(book)) => Sheets::Xls(book),
+                _ => {
+                    return Err(
+                        "this is a damaged .xls or an encrypted workbook; save it as CSV".into()
+                    );
+                }
+            },
             Format::Xlsx => {
                 each_tag(&mut checked_zip(&bytes)?, "xl/workbook.xml", |name, tag| {
                     let flag = attribute(tag, "fullCalcOnLoad").filter(|_| name == "calcPr");
@@ -247,7 +253,12 @@ fn text(value: Data, has_formula: bool) -> Cow<'static, str> {
                 _ => rounded.replace('E', "E+").into(),
             }
         }
-        Data::String(text) => trimmed(&text).to_owned().into(),
+        Data::String(text) => match trimmed(&text) {
+            label if label.is_empty() || is_total_label(0, label.as_bytes()) => {
+                label.to_owned().into()
+            }
+            _ => text.into(),
+        },
         Data::DateTimeIso(text) => match text.strip_suffix("T00:00:00").unwrap_or(&text) {
             day if day.len() == 10 => format!("{day}{MIDNIGHT}").into(),
             _ => text.into(),

@@ -137,7 +137,8 @@ impl Column {
             FieldKind::Choice => self.choices.exact(text).map(Value::Choice),
             FieldKind::Time => clock.clean(text.as_bytes()).map(Value::Time),
             FieldKind::Text if self.is_error_code && !names_an_error(text) => Some(Value::Absent),
-            FieldKind::Text => Some(trimmed(text)).filter(|text| !text.is_empty()).map(Value::Text),
+            // Untrimmed, since spaces can be billed. `\N` is a database's null.
+            FieldKind::Text => (!matches!(trimmed(text), "" | "\\N")).then_some(Value::Text(text)),
             _ => None,
         }
     }

@@ -124,7 +124,7 @@ impl<'c> Counter<'c> {
             .filter(|id| across.is_none() && !means_absent(id));
         let id = id.filter(|id| !self.is_broken(&common[ID], id));
         if let Some(id) = id
-            && !self.is_new(&common[ID], id, product, (time, api, calls, &values))?
+            && !self.is_new(&common[ID], id, product, (time, calls, Print::of(api, &values)))?
         {
             return Ok(());
         }
@@ -280,7 +280,7 @@ impl<'c> Counter<'c> {
     /// Whether a text is only a spreadsheet's error, which is then noted.
     #[inline]
     fn is_broken(&mut self, source: &Source, text: &str) -> bool {
-        let is_broken = is_error_value(text);
+        let is_broken = is_error_value(trimmed(text));
         if is_broken {
             self.watch.findings.note(Doubt::ErrorValue, &source.label, text);
             self.groups.forget();
@@ -294,7 +294,7 @@ impl<'c> Counter<'c> {
         source: &Source,
         id: &str,
         product: usize,
-        row: (Time, usize, u64, &[Value<'_>]),
+        row: (Time, u64, Print),
     ) -> Result<bool, Fault> {
         if id.as_bytes().get(1) == Some(&b'.') && id.contains('E') && id.parse::<f64>().is_ok() {
             let cause =

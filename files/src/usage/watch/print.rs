@@ -4,7 +4,10 @@ use std::hash::{BuildHasher, Hash};
 
 use ratebook_core::Value;
 
-use crate::{cell::raw::RawRow, usage::layout::Layout};
+use crate::{
+    cell::{raw::RawRow, text::trimmed},
+    usage::layout::Layout,
+};
 
 #[inline]
 pub fn hash(value: impl Hash) -> u64 {
@@ -12,7 +15,7 @@ pub fn hash(value: impl Hash) -> u64 {
 }
 
 /// Adds up its parts, so that they can come in any order.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Print(u64);
 
 impl Print {
@@ -23,6 +26,7 @@ impl Print {
 
     #[inline]
     pub fn with(self, column: usize, value: Value<'_>) -> Self {
+        let value = if let Value::Text(text) = value { Value::Text(trimmed(text)) } else { value };
         Self(self.0.wrapping_add(hash((column, value))))
     }
 
