@@ -111,6 +111,8 @@ fn a_log_line_inside_a_field_keeps_its_traffic() {
     let cut_off = json!({"time": "2025-04", "log": line[..120]}).to_string();
     bill(cut_off, "--product tencent-api-gateway")
         .refuses(&["column `log`", "whole access log line"]);
+    let unrelated = json!({"time": "2025-04", "caller": {"req_id": "a"}});
+    bill(format!("{unrelated}\n{unrelated}"), VAT).quietly_totals("0.60");
     let own = json!({"time": "2025-04", "response_bytes": "2GB", "log": line}).to_string();
     bill(own, "").quietly_totals("1.60");
 }

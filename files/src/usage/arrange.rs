@@ -71,8 +71,8 @@ pub fn arrange(
         let is_row_label = at == 0 && header.names[at].is_empty();
         let is_sum = !across.is_empty()
             && (vocabulary::sums_up(header.names[at]) || is_year(header.names[at]));
-        !(common[CALLS].is_given() || is_common(at) || is_row_label || is_sum)
-            && !vocabulary::is_no_count(header.names[at])
+        let is_other = is_common(at) || vocabulary::is_no_count(header.names[at]);
+        !(common[CALLS].is_given() || is_other || is_row_label || is_sum)
     };
     let details = unread_where(&|at| !vocabulary::is_about_the_export(header.names[at]));
     let hashed = |at: usize| (at, xxhash_rust::xxh3::xxh3_64(header.keys[at].as_bytes()));

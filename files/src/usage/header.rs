@@ -13,7 +13,10 @@ use crate::{
     },
     error::quoted,
     read::sink::Fault,
-    tencent::{access_log::ATTEMPTS, fields::nested_field},
+    tencent::{
+        access_log::{ATTEMPTS, TELLING_FIELD},
+        fields::nested_field,
+    },
 };
 
 /// Which of two cells that mean one column is read: the earlier here.
@@ -44,9 +47,16 @@ impl<'h> Header<'h> {
     /// The names from `outer` on are those of fields within other cells.
     pub fn new(context: &'h Context<'h>, names: &'h Cells<'h>, outer: usize) -> Self {
         let (mut keys, mut is_inner) = (context.mapping.keys(names), Vec::new());
+        // Other logs have a `req_id` somewhere too.
+        let is_telling =
+            |key: &String| nested_field(key).is_some_and(|f| f == folded(TELLING_FIELD));
+        let nests_log = keys.iter().any(is_telling);
         for (at, key) in keys.iter_mut().enumerate() {
             let list = || key.strip_suffix("[]").filter(|name| *name == folded(ATTEMPTS));
-            let field = nested_field(key).or_else(list).filter(|_| !context.known.contains(key));
+            let field = nested_field(key)
+                .filter(|_| nests_log)
+                .or_else(list)
+                .filter(|_| !context.known.contains(key));
             is_inner.push(at >= outer || field.is_some());
             if let Some(field) = field {
                 *key = field.to_owned();
