@@ -102,8 +102,10 @@ impl<'a> Window<'a> {
             return None;
         };
         let is_by_payment_date = !ends_early && self.is_by_payment_date(product.id());
-        // A log of sums puts use in other hours than the vendor does, and yet its month agrees.
-        if is_close(whole.listed(), whole.ours()) && (lines.is_empty() || !is_by_payment_date) {
+        // A log of sums puts use in other hours than the vendor does, so it is compared as a whole
+        // where its month agrees, or where all of it comes after the vendor's rows.
+        let agrees = is_close(whole.listed(), whole.ours());
+        if (lines.is_empty() && (agrees || ends_early)) || (agrees && !is_by_payment_date) {
             return None;
         }
         let sides = Sides { lines: lines.into_values().collect(), is_part: true, ..whole.clone() };

@@ -29,7 +29,7 @@ fn pairs(entries: &[Entry]) -> BTreeMap<(usize, usize), Vec<(usize, bool)>> {
     let mut earlier = HashMap::<_, Vec<usize>>::new();
     let (mut answered, mut pairs) = (HashSet::new(), BTreeMap::<_, Vec<_>>::new());
     for (index, entry) in entries.iter().enumerate() {
-        let equals = earlier.entry(&entry.row).or_default();
+        let (equals, mut is_proven) = (earlier.entry(&entry.row).or_default(), false);
         for &other in equals.iter().take_while(|&&other| entries[other].part != entry.part) {
             let (same, part) = (are_same(entry, &entries[other]), entries[other].part);
             let is_free =
@@ -37,9 +37,14 @@ fn pairs(entries: &[Entry]) -> BTreeMap<(usize, usize), Vec<(usize, bool)>> {
             if is_free && same.unwrap_or(entry.row.is_some()) {
                 answered.extend([(other, entry.part), (index, part)]);
                 pairs.entry((part, entry.part)).or_default().push((index, same.is_some()));
+                is_proven = same.is_some();
+            }
+            if is_proven {
+                break;
             }
         }
-        equals.push(index);
+        // Later parts meet only the first of a proven row, so a month of daily files stays linear.
+        equals.extend((!is_proven).then_some(index));
     }
     pairs
 }
