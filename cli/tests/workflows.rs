@@ -66,7 +66,7 @@ fn write(path: PathBuf, content: impl AsRef<[u8]>) {
 
 fn copy_of_workspace() -> tempfile::TempDir {
     let copy = tempfile::tempdir().unwrap();
-    for folder in [".cargo", "core", "products", "harness", "snapshots", "cli"] {
+    for folder in [".cargo", "core", "products", "harness", "snapshots", "files", "cli"] {
         for (path, bytes) in files(&workspace().join(folder)) {
             write(copy.path().join(folder).join(path), bytes);
         }
@@ -170,4 +170,48 @@ fn one_line_runs_the_harness_outside_the_workspace() {
     write(folder.path().join("tests/harness.rs"), line);
     assert!(succeeds(folder.path(), "INSTA_UPDATE=always cargo test").contains("4 passed"));
     assert!(folder.path().join("snapshots/tencent-fmu/price-sheet.snap").is_file());
+}
+
+/// Follows one recipe of the manual in a folder outside the workspace. Gives all that it printed.
+fn follow(recipe: &str) -> (tempfile::TempDir, String) {
+    let page = fs::read_to_string(workspace().join("docs/building-on.md")).unwrap();
+    let page = page.replace("../ratebook", workspace().to_str().unwrap());
+    let section = page.split("\n## ").find(|section| section.starts_with(recipe)).unwrap();
+    let (folder, mut printed) = (tempfile::tempdir().unwrap(), String::new());
+    fs::copy(workspace().join("Cargo.lock"), folder.path().join("Cargo.lock")).unwrap();
+    // The workspace's own profile, so that what other tests have built serves here too.
+    let manifest = fs::read_to_string(workspace().join("Cargo.toml")).unwrap();
+    write(
+        folder.path().join(".cargo/config.toml"),
+        &manifest[manifest.find("[profile").unwrap()..],
+    );
+    for (above, language, content) in blocks(section) {
+        match language {
+            "sh" => printed.extend(content.lines().map(|line| succeeds(folder.path(), line))),
+            _ => write(folder.path().join(above.trim_matches('`')), content),
+        }
+    }
+    assert!(!printed.contains("warning"), "{printed}");
+    (folder, printed)
+}
+
+#[test]
+fn an_outside_crate_gets_every_command_for_its_own_product() {
+    let (_, printed) = follow("Every command");
+    // 2,000 pages at 0.05, and 1,000 checks at 0.30.
+    assert!(printed.contains("Bill for 2025-07: 400.00 CNY"), "{printed}");
+    assert!(printed.contains("Bill for 2025-07: 1.50 CNY"), "{printed}");
+}
+
+#[test]
+fn an_outside_crate_bills_a_file_with_no_command_line() {
+    let (folder, printed) = follow("Files in a service");
+    // A pack for 280, and 500 checks beyond it at 0.30.
+    assert!(printed.contains("430.00 CNY for 1 row"), "{printed}");
+    let focus = fs::read_to_string(folder.path().join("focus.csv")).unwrap();
+    assert!(focus.starts_with("BilledCost,") && focus.contains("\n280.0,"), "{focus}");
+    let tree = succeeds(folder.path(), "cargo tree --quiet --prefix none");
+    for terminal in ["clap ", "indicatif ", "ratebook ", "ratebook-products "] {
+        assert!(!tree.lines().any(|line| line.starts_with(terminal)), "{tree}");
+    }
 }

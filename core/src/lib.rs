@@ -82,7 +82,7 @@ pub use product::{
 };
 pub use reconcile::{
     ReconcileOptions, reconcile,
-    results::{Amounts, Cause, CauseKind, Comparison, NotCovered, Reconciliation},
+    results::{Amounts, Cause, CauseKind, Comparison, NotCovered, Reconciliation, SteadyDiscount},
     theirs::{Transaction, VendorBill, VendorRow},
 };
 pub use registry::registered;

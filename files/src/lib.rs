@@ -1,6 +1,4 @@
-//! Usage, account and vendor-bill files in; CSV, FOCUS and HTML out.
-
-#![allow(missing_docs)]
+#![doc = include_str!("../README.md")]
 
 mod account;
 mod cell;

@@ -1,7 +1,7 @@
 //! A reconciliation as text: the verdict, the comparisons, then each difference's causes.
 
 use ratebook_core::{
-    Amounts, Reconciliation,
+    Amounts, Reconciliation, SteadyDiscount,
     text::{Page, Tone, counted},
 };
 
@@ -50,6 +50,19 @@ pub fn page(result: &Reconciliation) -> Page {
                 "    ",
                 &format!("{} {}: {}", grouped_money(cause.amount), cause.cause, cause.detail),
             );
+        }
+    }
+    for (index, discount) in result.discounts.iter().enumerate() {
+        match index {
+            0 => page.heading("Discounts that the account lacks; if they are agreed, add to it"),
+            _ => page.line(Tone::Plain, ""),
+        }
+        let SteadyDiscount { product, on, percent, from, to, .. } = discount;
+        page.line(Tone::Plain, &format!("  [[{product}.discounts]]"));
+        let keys =
+            [("percent", percent.to_string()), ("on", on.to_string()), ("from", from.to_string())];
+        for (key, value) in keys.into_iter().chain(to.map(|to| ("to", to.to_string()))) {
+            page.line(Tone::Plain, &format!("  {key} = \"{value}\""));
         }
     }
     if !result.not_covered.is_empty() {

@@ -112,6 +112,10 @@ fn a_vendors_products_share_one_balance() {
 #[test]
 fn a_boolean_reaches_its_setting_as_text() {
     let run = |account| Desk::new().put("a.toml", account).run("bill usage.csv -a a.toml");
-    run("[tencent-api-gateway]\nnetwork = false").refuses(&["key `network`", "`false`", "private"]);
+    run("[tencent-api-gateway]\nnetwork = false").refuses(&[
+        "key `network`",
+        "\"false\"",
+        "private",
+    ]);
     run("[tencent-api-gateway]\nopened = true").refuses(&["key `opened`", "found boolean"]);
 }

@@ -2,6 +2,7 @@
 
 mod account;
 mod containers;
+mod contract;
 mod counts;
 mod desk;
 mod exports;

@@ -84,7 +84,7 @@ impl Sides<'_, '_> {
     fn hint(&self) -> String {
         let theirs: Option<Decimal> = self.charges().map(|row| row.quantity).sum();
         let ours = quantity_of(&self.lines);
-        let units: BTreeSet<_> = self.lines.iter().map(|line| line.unit).collect();
+        let units: BTreeSet<_> = self.usage().map(|line| line.unit).collect();
         match (self.kind, theirs) {
             (Transaction::Other, _) => {
                 "the vendor's rows are no purchase, refund, adjustment or postpaid charge".into()

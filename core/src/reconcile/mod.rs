@@ -5,6 +5,7 @@ mod orders;
 mod postpaid;
 pub(crate) mod results;
 mod sides;
+mod steady;
 pub(crate) mod theirs;
 mod window;
 
@@ -125,6 +126,7 @@ pub fn reconcile(
             .into_iter()
             .map(|(name, amount)| NotCovered { name: name.into(), amount })
             .collect(),
+        discounts: steady::discounts(tallies, &comparisons, &rows),
         comparisons,
         notes,
     })

@@ -6,54 +6,72 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use super::{
     results::{Cause, CauseKind},
-    sides::{PRECISION_ROW, Sides, amount_of, is_close, quantity_of, shown},
+    sides::{PRECISION_ROW, Sides, amount_of, is_close, list_amount_of, quantity_of, shown},
     theirs::Transaction,
 };
-use crate::engine::results::Line;
+use crate::engine::results::{Line, LineKind};
 
 impl Sides<'_, '_> {
     pub fn of_postpaid(&self) -> Vec<Cause> {
-        let listed = self.listed();
+        let (listed, our_discount) = (self.listed(), self.our_discount());
         let charged: Decimal = self.charges().map(|row| row.amount).sum();
-        let (precision, rest) = (self.theirs() - charged, listed - self.ours());
-        let discounted = || self.charges().filter(|row| row.is_as_discounted());
-        let discount: Decimal = discounted().map(|row| row.amount - row.list_amount).sum();
-        let list_amount: Decimal = discounted().map(|row| row.list_amount).sum();
-        let detail = format!(
-            "the vendor charged {} for a list amount of {}",
-            shown(list_amount + discount),
-            shown(list_amount)
-        );
-        let mut causes = vec![Cause::new(CauseKind::Discount, discount, detail)];
+        let (precision, our_list) = (self.theirs() - charged, self.ours() - our_discount);
         // Rounding moves each row by less than a coin.
         let most = Decimal::new(self.rows.len() as i64, 2).max(Decimal::ONE);
-        causes.extend(
-            (precision.abs() <= most)
-                .then(|| Cause::new(CauseKind::Precision, precision, PRECISION_ROW)),
-        );
-        let proof = match is_close(listed, self.ours()) {
-            true => Some((
-                CauseKind::Rounding,
-                "our month is rounded once, and the vendor's rows are not".into(),
-            )),
+        let precision = Some(Cause::new(CauseKind::Precision, precision, PRECISION_ROW))
+            .filter(|cause| cause.amount.abs() <= most);
+        let rounds = "our month is rounded once, and the vendor's rows are not";
+        if !our_discount.is_zero() && is_close(charged, self.ours()) {
+            let rounding = Cause::new(CauseKind::Rounding, charged - self.ours(), rounds);
+            return precision.into_iter().chain([rounding]).collect();
+        }
+        let (discount, rest) = self.discount(listed - our_list);
+        // Quantities and prices alone say nothing of a fee.
+        let has_fee = self.lines.iter().any(|line| line.kind == LineKind::Fee);
+        let proof = match is_close(listed, our_list) || listed == list_amount_of(&self.lines) {
+            true => Some((CauseKind::Rounding, rounds.into())),
             false if rest == -self.shared_precision && rest.abs() <= most => Some((
                 CauseKind::Precision,
                 format!("{PRECISION_ROW} makes this up, but names no product"),
             )),
             false => self
-                .tier_basis(listed)
+                .tier_basis(if our_discount.is_zero() { listed } else { charged })
                 .or_else(|| self.overhead(listed))
-                .or_else(|| self.quantity_at_our_prices())
+                .or_else(|| self.quantity_at_our_prices().filter(|_| !has_fee))
                 .or_else(|| self.quantity_repriced(listed))
-                .or_else(|| self.price()),
+                .or_else(|| self.price().filter(|_| !has_fee)),
         };
-        causes.extend(proof.map(|(cause, detail)| Cause::new(cause, rest, detail)));
-        causes
+        // A bill that states no list amounts does not show that it lacks our discount.
+        let discount = discount.filter(|_| proof.is_some() || listed != charged);
+        let proof = proof.map(|(cause, detail)| Cause::new(cause, rest, detail));
+        discount.into_iter().chain(precision).chain(proof).collect()
     }
 
-    fn tier_basis(&self, listed: Decimal) -> Option<(CauseKind, String)> {
+    /// The part of the difference that is in the discounts, and what remains of it, given the
+    /// difference at list prices.
+    fn discount(&self, at_list: Decimal) -> (Option<Cause>, Decimal) {
+        let discounted = || self.charges().filter(|row| row.is_as_discounted());
+        let list_amount: Decimal = discounted().map(|row| row.list_amount).sum();
+        let charged: Decimal = discounted().map(|row| row.amount).sum();
+        let (theirs, ours) = (charged - list_amount, self.our_discount());
+        let our_rate = ours.checked_div(list_amount_of(&self.lines)).filter(|_| !ours.is_zero());
+        if our_rate.is_some_and(|rate| is_close(theirs, list_amount * rate)) {
+            return (None, at_list + theirs - ours);
+        }
+        let mut detail = format!(
+            "the vendor charged {} for a list amount of {}",
+            shown(charged),
+            shown(list_amount)
+        );
+        if !ours.is_zero() {
+            detail += &format!(", where the account's discount is {}", shown(-ours));
+        }
+        (Some(Cause::new(CauseKind::Discount, theirs - ours, detail)), at_list)
+    }
+
+    fn tier_basis(&self, postpaid: Decimal) -> Option<(CauseKind, String)> {
         let orders = self.stated(Transaction::Purchase).chain(self.stated(Transaction::Refund));
-        let (total, ours) = (listed + amount_of(orders), quantity_of(&self.lines));
+        let (total, ours) = (postpaid + amount_of(orders), quantity_of(&self.lines));
         let theirs = self.quantities_by_price().map(|groups| groups.values().sum::<Decimal>());
         let other = self
             .statement
@@ -89,7 +107,7 @@ impl Sides<'_, '_> {
         let (least, most) = self.lines.iter().find_map(overhead_of)?;
         let (traffic, others): (Vec<_>, Vec<_>) =
             self.lines.iter().partition(|line| overhead_of(line).is_some());
-        let amount = |lines: &[&Line]| amount_of(lines.iter().copied());
+        let amount = |lines: &[&Line]| list_amount_of(lines.iter().copied());
         let extra = listed - amount(&traffic) - amount(&others);
         let percent =
             extra.checked_div(amount(&traffic))?.checked_mul(Decimal::ONE_HUNDRED)?.round_dp(2);
@@ -123,7 +141,7 @@ impl Sides<'_, '_> {
         for (&price, &ours) in &ours {
             let theirs = theirs.get(&price).copied().unwrap_or_default();
             if theirs.round_dp(6) != ours.round_dp(6) {
-                let mut lines = self.lines.iter().filter(|l| l.unit_price == Some(price));
+                let mut lines = self.usage().filter(|l| l.unit_price == Some(price));
                 lines.find(|line| self.keeps_its_price(line, theirs - ours) == Some(true))?;
                 let [theirs, price, ours] = [theirs, price, ours].map(shown);
                 differing.push(format!("{theirs} at {price} where we count {ours}"));
@@ -141,9 +159,8 @@ impl Sides<'_, '_> {
             return Some(true);
         }
         let own = || self.stated(self.kind).filter(|other| other.meter == line.meter);
-        let cost =
-            ours.postpaid_cost(line.meter, self.month, (quantity_of(own()) + more).to_u64()?)?;
-        Some(is_close(cost - amount_of(own()), more.checked_mul(line.unit_price?)?))
+        let cost = self.list_cost(line.meter, (quantity_of(own()) + more).to_u64()?)?;
+        Some(is_close(cost - list_amount_of(own()), more.checked_mul(line.unit_price?)?))
     }
 
     /// Our quantity, at other prices.
@@ -174,8 +191,7 @@ impl Sides<'_, '_> {
             let quantity = |lines: &[&Line]| quantity_of(lines.iter().copied());
             let units =
                 Some((theirs - quantity(&others)).round_dp(4)).filter(Decimal::is_integer)?;
-            let cost =
-                ours.postpaid_cost(meter.id, self.month, units.to_u64()?)? + amount_of(others);
+            let cost = self.list_cost(meter.id, units.to_u64()?)? + list_amount_of(others);
             let detail = format!(
                 "the vendor bills {} postpaid where we count {}",
                 shown(units),
@@ -188,8 +204,8 @@ impl Sides<'_, '_> {
 
 fn by_price<'l>(lines: impl IntoIterator<Item = &'l Line>) -> BTreeMap<Decimal, Decimal> {
     let mut groups = BTreeMap::new();
-    for line in lines {
-        *groups.entry(line.unit_price.unwrap_or_default()).or_default() += line.quantity;
+    for line in lines.into_iter().filter(|line| line.kind.is_usage()) {
+        *groups.entry(line.unit_price.unwrap_or_default()).or_default() += quantity_of([line]);
     }
     groups
 }

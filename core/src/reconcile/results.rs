@@ -4,7 +4,13 @@ use rust_decimal::Decimal;
 use serde::{Serialize, Serializer};
 
 use super::theirs::Transaction;
-use crate::{engine::results::Note, id::json_ids, show::money, time::Month};
+use crate::{
+    discount::DiscountOn,
+    engine::results::Note,
+    id::json_ids,
+    show::{as_text, money},
+    time::Month,
+};
 
 /// A vendor's bill held against ours.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -35,6 +41,9 @@ pub struct Reconciliation {
     /// Their sum.
     #[serde(serialize_with = "as_money")]
     pub not_covered_total: Decimal,
+    /// The discounts that the vendor gave steadily, and that the account lacks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub discounts: Vec<SteadyDiscount>,
     /// What the reader should know.
     pub notes: Vec<Note>,
 }
@@ -84,7 +93,7 @@ json_ids! {
         Quantity = "quantity",
         /// The vendor bills our quantity at another price.
         Price = "price",
-        /// The vendor took a discount that the account lacks.
+        /// The vendor's discount is not the account's.
         Discount = "discount",
         /// It is the vendor's own rounding row.
         Precision = "precision",
@@ -129,6 +138,23 @@ pub struct NotCovered {
     /// The sum of its rows.
     #[serde(serialize_with = "as_money")]
     pub amount: Decimal,
+}
+
+/// One percentage that the vendor took off all of a product's charges of a kind, month after month.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SteadyDiscount {
+    /// The product's id.
+    pub product: &'static str,
+    /// Postpaid use, or packs.
+    pub on: DiscountOn,
+    /// How much is off.
+    #[serde(serialize_with = "as_text")]
+    pub percent: Decimal,
+    /// The first month with it.
+    pub from: Month,
+    /// The last month with it, if a later one lacks it.
+    pub to: Option<Month>,
 }
 
 fn as_money<S: Serializer>(amount: &Decimal, to: S) -> Result<S::Ok, S::Error> {

@@ -33,7 +33,7 @@ impl<'a> Ours<'a> {
     }
 
     /// What a meter's month would cost with `units` postpaid, where that is known.
-    pub fn postpaid_cost(&self, meter: &str, month: Month, units: u64) -> Option<Decimal> {
+    fn postpaid_cost(&self, meter: &str, month: Month, units: u64) -> Option<Decimal> {
         let books = self.books.get_or_init(|| Books::of(self.tally).ok()).as_ref()?;
         books.postpaid_cost(self.tally.product.meter_index(meter).ok()?, month, units).ok()?
     }
@@ -61,7 +61,7 @@ pub(super) fn booked_as(line: &Line) -> Option<Transaction> {
     match line.kind {
         LineKind::Purchase => Some(Transaction::Purchase),
         LineKind::Refund => Some(Transaction::Refund),
-        LineKind::Postpaid => Some(Transaction::Postpaid),
+        LineKind::Postpaid | LineKind::Discount | LineKind::Fee => Some(Transaction::Postpaid),
         _ => None,
     }
 }
@@ -75,12 +75,20 @@ pub(super) fn shown(number: Decimal) -> String {
     grouped(number.round_dp(8).normalize())
 }
 
+/// The sum of the lines, less any discount among them.
 pub(super) fn amount_of<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Decimal {
     lines.into_iter().filter_map(|line| line.amount).sum()
 }
 
+/// The sum of the lines before any discount.
+pub(super) fn list_amount_of<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Decimal {
+    amount_of(lines.into_iter().filter(|line| line.kind != LineKind::Discount))
+}
+
+/// The quantity that the lines charge for.
 pub(super) fn quantity_of<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Decimal {
-    lines.into_iter().map(|line| line.quantity).sum()
+    let usage = lines.into_iter().filter(|line| line.kind.is_usage());
+    usage.map(|line| line.billed_quantity.unwrap_or(line.quantity)).sum()
 }
 
 impl Sides<'_, '_> {
@@ -88,6 +96,25 @@ impl Sides<'_, '_> {
     pub fn stated(&self, kind: Transaction) -> impl Iterator<Item = &Line> {
         let lines = self.statement.into_iter().flat_map(|statement| &statement.lines);
         lines.filter(move |line| booked_as(line) == Some(kind))
+    }
+
+    /// Our lines that are neither discounts nor fees.
+    pub fn usage(&self) -> impl Iterator<Item = &Line> {
+        self.lines.iter().filter(|line| line.kind.is_usage())
+    }
+
+    /// What the account's discounts take off; 0 or less.
+    pub fn our_discount(&self) -> Decimal {
+        amount_of(&self.lines) - list_amount_of(&self.lines)
+    }
+
+    /// What a meter's month would cost with `units` postpaid, before any discount.
+    pub fn list_cost(&self, meter: &str, units: u64) -> Option<Decimal> {
+        let cost = self.product?.postpaid_cost(meter, self.month, units)?;
+        let off = self.stated(self.kind).find(|l| (l.kind, l.meter) == (LineKind::Discount, meter));
+        cost.checked_div(
+            Decimal::ONE - off.map_or(Decimal::ZERO, |l| l.quantity) / Decimal::ONE_HUNDRED,
+        )
     }
 
     pub fn charges(&self) -> impl Iterator<Item = &&VendorRow> {

@@ -13,7 +13,8 @@ use super::{
 };
 use crate::{
     engine::results::Line,
-    product::{definition::Product, policy::Settlement},
+    product::policy::Settlement,
+    tally::Tally,
     time::{DAY, HOUR, Month, Time, Zone},
 };
 
@@ -37,11 +38,10 @@ pub(super) struct Part<'a, 't> {
     pub is_by_payment_date: bool,
 }
 
-/// When an hour's use is paid, if the product is settled as it goes.
-fn due(product: &Product, hour: Time) -> Option<Time> {
-    let settlement = product.policies().settlement?;
-    let is_running = matches!(settlement, Settlement::Hourly | Settlement::Daily);
-    settlement.of_hour(hour, product.zone()).filter(|_| is_running)
+/// How a line is settled, if that is as it goes.
+fn running(tally: &Tally, line: &Line) -> Option<Settlement> {
+    let settlement = tally.product().settlement(tally.product().meter_index(line.meter).ok())?;
+    matches!(settlement, Settlement::Hourly | Settlement::Daily).then_some(settlement)
 }
 
 impl<'a> Window<'a> {
@@ -65,10 +65,10 @@ impl<'a> Window<'a> {
 
     /// `None` if the bill can hold all of the month's use, or if that cannot be told.
     pub fn part_of<'s, 't>(&self, whole: &Sides<'s, 't>) -> Option<Part<'s, 't>> {
-        let (statement, product) = (whole.statement?, whole.product?.tally.product());
+        let (statement, tally) = (whole.statement?, whole.product?.tally);
         let settled = |row: &&VendorRow| {
             let (used, paid) = (row.used_at?.billable().ok()?, row.paid_at?);
-            due(product, self.zone.floor(used, HOUR)).filter(|_| paid < used.plus(LONGEST_DELAY))
+            (paid < used.plus(LONGEST_DELAY)).then(|| self.zone.floor(used, HOUR))
         };
         let billed: BTreeSet<Time> = whole.charges().map(settled).collect::<Option<_>>()?;
         if whole.kind != Transaction::Postpaid || billed.is_empty() {
@@ -80,10 +80,18 @@ impl<'a> Window<'a> {
             if booked_as(line) != Some(Transaction::Postpaid) {
                 continue;
             }
-            let due = due(product, hour.hour.into())?;
+            let settlement = running(tally, line)?;
+            let due = settlement.of_hour(hour.hour.into(), self.zone)?;
+            let period = if settlement == Settlement::Daily { DAY } else { HOUR };
+            let is_billed = billed.range(due.plus(-period)..due).next().is_some();
             let is_lacking = self.lacks(self.zone.month_of(due));
-            if billed.contains(&due) || (!is_lacking && Some(due) <= self.last) {
-                let none = || Line { quantity: Decimal::ZERO, amount: None, ..line.clone() };
+            if is_billed || (!is_lacking && Some(due) <= self.last) {
+                let none = || Line {
+                    quantity: Decimal::ZERO,
+                    billed_quantity: None,
+                    amount: None,
+                    ..line.clone()
+                };
                 let sum = lines.entry(hour.line).or_insert_with(none);
                 sum.quantity += hour.quantity;
                 sum.amount = Some(sum.amount.unwrap_or_default() + hour.amount?);
@@ -101,10 +109,11 @@ impl<'a> Window<'a> {
         } else {
             return None;
         };
-        let is_by_payment_date = !ends_early && self.is_by_payment_date(product.id());
+        let is_by_payment_date = !ends_early && self.is_by_payment_date(tally.product().id());
         // A log of sums puts use in other hours than the vendor does, so it is compared as a whole
         // where its month agrees, or where all of it comes after the vendor's rows.
-        let agrees = is_close(whole.listed(), whole.ours());
+        let agrees = is_close(whole.listed(), whole.ours() - whole.our_discount())
+            || is_close(whole.theirs(), whole.ours());
         if (lines.is_empty() && (agrees || ends_early)) || (agrees && !is_by_payment_date) {
             return None;
         }

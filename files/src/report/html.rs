@@ -41,8 +41,13 @@ struct PackCard {
 }
 
 /// The bill as one page with charts, and with no scripts or outside files. `input` is what was read
-/// for it, or `Input::default()`.
+/// for it, or `Input::default()`; its warnings are shown with the bill's.
 pub fn to_html(bill: &Bill, input: &Input) -> Result<String> {
+    let mut whole = bill.clone();
+    whole
+        .notes
+        .splice(0..0, input.warnings.iter().filter(|note| !bill.notes.contains(note)).cloned());
+    let bill = &whole;
     let mut ids: Vec<_> = bill.statements.iter().map(|statement| statement.product).collect();
     ids.sort_unstable();
     ids.dedup();

@@ -5,7 +5,7 @@
 
 use chrono::{DateTime, Datelike, FixedOffset};
 use ratebook_core::{
-    Bill, Line, LineKind, Month, PackKind, PackStatus, Sheet, SheetMeter, Time, Unit,
+    Bill, Line, LineKind, Month, PackKind, PackStatus, Sheet, SheetMeter, Statement, Time, Unit,
 };
 use rust_decimal::Decimal;
 
@@ -28,6 +28,9 @@ pub struct Charge {
     pub is_correction: bool,
     pub day: Option<DateTime<FixedOffset>>,
     pub part: Option<&'static str>,
+    pub band: Option<&'static str>,
+    /// Whether it is due each month, whatever the use.
+    pub is_recurring: bool,
     /// The id and the name.
     pub region: Option<(&'static str, &'static str)>,
 }
@@ -75,22 +78,47 @@ fn meter<'s>(sheet: &'s Sheet, id: &str) -> Option<&'s SheetMeter> {
 }
 
 impl Charge {
+    /// A statement's charges. A discount goes into the charge before it, as its contracted cost.
+    pub fn of_statement(bill: &Bill, sheet: &Sheet, statement: &Statement) -> Vec<Self> {
+        let mut charges = Vec::<Self>::new();
+        for line in &statement.lines {
+            match charges.last_mut().filter(|_| line.kind == LineKind::Discount) {
+                Some(charge) => charge.lower_by(line),
+                None => charges.extend(Self::of_line(bill, sheet, statement.month, line)),
+            }
+        }
+        charges.extend((!statement.rounding.is_zero()).then(|| Self::rounding(statement.rounding)));
+        charges
+    }
+
+    fn lower_by(&mut self, discount: &Line) {
+        let net = self.billed + discount.amount.unwrap_or_default();
+        (self.billed, self.effective, self.contracted) = (net, net, net);
+        self.description += &format!("; {}", discount.why);
+        if let Some(priced) = &mut self.priced {
+            priced.contracted -= priced.list * discount.quantity / Decimal::ONE_HUNDRED;
+        }
+    }
+
     /// `None` for units that were not served, or have no price: FOCUS has no null cost.
-    pub fn of_line(bill: &Bill, sheet: &Sheet, month: Month, line: &Line) -> Option<Self> {
+    fn of_line(bill: &Bill, sheet: &Sheet, month: Month, line: &Line) -> Option<Self> {
         let amount = line.amount.filter(|_| line.kind != LineKind::Rejected)?;
-        let (pack, meter) = (line.pack.map(|at| &bill.packs[at]), meter(sheet, line.meter)?);
-        let charge = match (line.kind, pack) {
-            (LineKind::Purchase | LineKind::Refund, Some(pack)) => {
+        let (pack, meter) = (line.pack.map(|at| &bill.packs[at]), meter(sheet, line.meter));
+        let charge = match (line.kind, pack, meter) {
+            (LineKind::Purchase | LineKind::Refund, Some(pack), _) => {
                 Self::of_order(pack, line.kind, month, amount)
             }
-            (LineKind::Pack, Some(pack)) => {
+            (LineKind::Pack, Some(pack), Some(meter)) => {
                 Self::of_pack_units(pack, meter.unit, line.units, line.amortized?, "pack")
             }
-            _ => Self::of_use(line, meter.unit, amount),
+            (kind, _, Some(meter)) if kind.is_usage() => Self::of_use(line, meter.unit, amount),
+            _ => Self { is_recurring: meter.is_none(), ..Self::of_fee(line, amount) },
         };
-        let regions = meter.split.iter().filter(|column| column.name.id == "region");
+        let regions =
+            meter.iter().flat_map(|m| &m.split).filter(|column| column.name.id == "region");
         let region = regions.flat_map(|column| &column.choices).find(|c| Some(c.id) == line.part);
         Some(Self {
+            band: line.band,
             kind: line.kind.to_string(),
             description: line.why.clone(),
             day: line.day,
@@ -168,7 +196,11 @@ impl Charge {
             meter: line.meter,
             pack: None,
             basis: line.kind.to_string(),
-            quantity: ratio(line.units, per),
+            quantity: match line.billed_quantity {
+                // Started blocks are paid whole.
+                Some(billed) => ratio(billed * Decimal::from(unit.size()), per).round(),
+                None => ratio(line.units, per),
+            },
             unit: block_name(unit, per),
             list: price,
             contracted: price,
@@ -177,12 +209,25 @@ impl Charge {
         Self { priced: Some(priced), consumed, ..Self::costing(amount) }
     }
 
+    fn of_fee(line: &Line, amount: Decimal) -> Self {
+        let priced = Priced {
+            meter: line.meter,
+            pack: None,
+            basis: line.kind.to_string(),
+            quantity: Decimal::ONE,
+            unit: line.unit.into(),
+            list: amount,
+            contracted: amount,
+        };
+        Self { priced: Some(priced), ..Self::costing(amount) }
+    }
+
     fn costing(amount: Decimal) -> Self {
         let (billed, effective, list, contracted) = (amount, amount, amount, amount);
         Self { billed, effective, list, contracted, ..Self::default() }
     }
 
-    pub fn rounding(amount: Decimal) -> Self {
+    fn rounding(amount: Decimal) -> Self {
         let (kind, description) = ("rounding".into(), "the month is rounded once".into());
         Self { kind, description, ..Self::costing(amount) }
     }

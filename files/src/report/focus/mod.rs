@@ -76,10 +76,8 @@ pub fn to_focus(bill: &Bill, tallies: &[Tally]) -> Result<String> {
         let category = sheet.service_category;
         let mut add = |month, charge| rows.push(Row { product, category, month, charge });
         for statement in bill.statements.iter().filter(|statement| statement.product == id) {
-            let (month, lines) = (statement.month, statement.lines.iter());
-            let rounding = Some(statement.rounding).filter(|rounding| !rounding.is_zero());
-            let charges = lines.filter_map(|line| Charge::of_line(bill, &sheet, month, line));
-            charges.chain(rounding.map(Charge::rounding)).for_each(|charge| add(month, charge));
+            let charges = Charge::of_statement(bill, &sheet, statement);
+            charges.into_iter().for_each(|charge| add(statement.month, charge));
         }
         let packs = bill.packs.iter().filter(|pack| pack.product == id);
         for (at, charge) in packs.flat_map(|pack| Charge::beside_the_log(pack, &sheet)) {
@@ -108,6 +106,7 @@ impl Row<'_> {
     fn category_and_frequency(&self) -> (&'static str, &'static str) {
         match (&self.charge.priced, &self.charge.consumed) {
             (None, _) => ("Adjustment", "One-Time"),
+            (_, None) if self.charge.is_recurring => ("Purchase", "Recurring"),
             (_, None) => ("Purchase", "One-Time"),
             (_, Some(_)) => ("Usage", "Usage-Based"),
         }
@@ -128,13 +127,14 @@ impl Row<'_> {
     fn price_id(&self, priced: &Priced) -> String {
         let price = format!("{}-per-{}", priced.list.normalize(), priced.unit.replace(' ', "-"));
         let drawn = priced.pack.filter(|_| priced.basis == "pack");
-        let sku = self.sku(priced);
-        let parts = [Some(&sku[..]), Some(&priced.basis), drawn, self.charge.part, Some(&price)];
+        let (sku, Charge { part, band, .. }) = (self.sku(priced), &self.charge);
+        let parts = [Some(&sku[..]), Some(&priced.basis), drawn, *part, *band, Some(&price)];
         Vec::from_iter(parts.into_iter().flatten()).join("/")
     }
 
     fn price_details(&self, priced: &Priced) -> String {
         let details = [
+            ("x_Band", self.charge.band),
             ("x_Basis", Some(&priced.basis[..])),
             ("x_Pack", priced.pack),
             ("x_Part", self.charge.part),

@@ -7,7 +7,7 @@ mod repeats;
 mod rows;
 mod sink;
 
-use std::{collections::BTreeSet, path::PathBuf};
+use std::{collections::BTreeSet, path::Path};
 
 use ratebook_core::{Note, NoteKind, VendorBill, VendorRow, Zone, text::counted};
 use repeats::Repeats;
@@ -36,10 +36,11 @@ pub struct VendorFiles {
 /// `more_names` pairs further names or codes on the bill with products of the catalog.
 pub fn read_tencent_bill(
     catalog: &Catalog,
-    paths: &[PathBuf],
+    paths: &[impl AsRef<Path>],
     more_names: &[(String, String)],
     options: &ReadOptions,
 ) -> Result<VendorFiles> {
+    let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
     let mut names = Vec::new();
     for (name, product) in more_names {
         names.push((folded(name), catalog.product(product)?.id()));
@@ -50,7 +51,7 @@ pub fn read_tencent_bill(
     }
     let clock = Clock { order: options.date_order, ..Zone::BEIJING.into() };
     let mut sinks = [Collector::new(names, clock)];
-    let summary = read::summary::files(paths, &options.read, &mut sinks)?;
+    let summary = read::summary::files(&paths, &options.read, &mut sinks)?;
     let [Collector { names, entries, parts, without_charge, .. }] = sinks;
     let repeats = Repeats::among(&entries, &parts);
 
