@@ -33,10 +33,10 @@ fn sources(folder: &Path, parent: &[String]) -> BTreeMap<Module, String> {
 
 /// Every path in the code, with the braces of a `use` multiplied out.
 fn paths(code: &str) -> Vec<Module> {
-    let spaced = ["::", "{", "}", ","].iter().fold(code.to_owned(), |code, sign| {
+    let spaced = ["::", "{", "}", ","].iter().fold(code.replace('!', "! "), |code, sign| {
         code.replace(sign, &format!(" {} ", sign.replace("::", "§")))
     });
-    let is_kept = |c: char| c.is_alphanumeric() || "_$§{},".contains(c);
+    let is_kept = |c: char| c.is_alphanumeric() || "_$!§{},".contains(c);
     let (mut all, mut path, mut prefixes) = (Vec::new(), Module::new(), Vec::<Module>::new());
     let mut goes_on = false;
     for word in spaced.split(|c| !is_kept(c)).filter(|word| !word.is_empty()) {
@@ -63,6 +63,8 @@ fn imports(sources: &BTreeMap<Module, String>) -> Imports {
         let target = |path: Module| {
             let supers = path.iter().take_while(|word| *word == "super").count();
             let whole = match &path[0][..] {
+                // An exported macro has no other path than the root.
+                "crate" if path[1].ends_with('!') => return None,
                 "crate" => path[1..].to_vec(),
                 "self" => [module, &path[1..]].concat(),
                 "super" => [&module[..module.len().checked_sub(supers)?], &path[supers..]].concat(),
