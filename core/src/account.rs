@@ -112,7 +112,7 @@ impl Order {
     /// [`left`](Self::left) with a unit, such as `400 h`. A meter that is shown in one unit and
     /// counted in another needs this form.
     pub fn left_as(self, quantity: impl Into<String>, at: impl Into<Time>) -> Self {
-        Self { reading: Some((at.into(), Size::Written(quantity.into()))), ..self }
+        Self { reading: Some((at.into(), Size::written(quantity.into()))), ..self }
     }
 }
 
@@ -150,7 +150,7 @@ impl Gift {
     /// [`units`](Self::units) with a unit, such as `5 h`.
     pub fn of(quantity: impl Into<String>, given: impl Into<Time>, until: impl Into<Time>) -> Self {
         let content =
-            GiftContent::Units { units: Size::Written(quantity.into()), until: until.into() };
+            GiftContent::Units { units: Size::written(quantity.into()), until: until.into() };
         Self { content, api: None, given: given.into() }
     }
 
@@ -168,6 +168,17 @@ pub(crate) enum Size {
 }
 
 impl Size {
+    pub fn written(text: String) -> Self {
+        text.parse().map_or(Self::Written(text), Self::Bare)
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::Bare(number) => number.to_string(),
+            Self::Written(text) => text.clone(),
+        }
+    }
+
     pub fn counted(&self, unit: Unit) -> Result<u64> {
         match self {
             Self::Bare(number) => unit.bare(*number),

@@ -4,7 +4,6 @@ use rust_decimal::Decimal;
 
 use crate::{
     error::{Entry, Error, Result},
-    id::json_ids,
     money::Price,
     product::{definition::Product, terms::PackTerms},
     time::{Month, Time, Zone},

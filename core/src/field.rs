@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::{
     error::{Error, Result},
-    id::{Id, Name, json_ids},
+    id::{Id, Name},
     time::Time,
 };
 

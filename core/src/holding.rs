@@ -5,10 +5,9 @@ use std::ops::Range;
 use rust_decimal::Decimal;
 
 use crate::{
-    account::{Account, Gift, GiftContent, Order},
+    account::{Account, Gift, GiftContent, Order, Size},
     discount::{DiscountOn, Discounts},
     error::{Entry, Error, OrOverflow, Result},
-    id::json_ids,
     money::Exact,
     product::{
         definition::Product,
@@ -106,11 +105,11 @@ impl Holding {
         if self.shared_by.is_empty() { std::slice::from_ref(&self.meter) } else { &self.shared_by }
     }
 
-    /// Lower goes first; ties keep the order of the price list, then of the account.
-    pub fn draw_rank(&self, product: &Product) -> (bool, Time, bool) {
+    /// Lower goes first. In a tie, a meter's own units spare the shared ones, and grants spare gifts.
+    pub fn draw_rank(&self, product: &Product) -> (bool, Time, bool, bool) {
         let by_purchase = product.policies().draw_order == Some(DrawOrder::EarliestPurchase);
         let time = if self.is_bought() && by_purchase { self.start } else { self.expiry };
-        (self.is_bought(), time, self.kind != PackKind::Grant)
+        (self.is_bought(), time, !self.shared_by.is_empty(), self.kind != PackKind::Grant)
     }
 
     /// When the vendor checks whether to send an `expiring` alert.
@@ -208,6 +207,7 @@ fn of_gift(product: &Product, gift: &Gift) -> Result<Holding> {
     let (zone, api) = (product.zone(), gift.api.as_deref());
     let given = gift.given.billable().map_err(|error| error.in_field("given"))?;
     let label = format!("gift of {}", zone.show(given));
+    let no_units = || Error::invalid("expected 1 or more units, found 0").in_field("units");
     match gift.content {
         GiftContent::Pack(ref pack) => {
             let (meter, terms) = pack_terms(product, pack, api, given)?;
@@ -215,6 +215,7 @@ fn of_gift(product: &Product, gift: &Gift) -> Result<Holding> {
             let holding = Holding::free(PackKind::Gift, meter, terms.units, given..expiry, label);
             Ok(Holding { pack: Some(terms.id), ..holding })
         }
+        GiftContent::Units { units: Size::Bare(0), .. } => Err(no_units()),
         GiftContent::Units { until, .. } if until <= given || until.billable().is_err() => {
             let cause =
                 format!("expected a time after the gift's start, found {}", zone.show(until));
@@ -223,7 +224,7 @@ fn of_gift(product: &Product, gift: &Gift) -> Result<Holding> {
         GiftContent::Units { ref units, until } => {
             let meter = quota_of(product, api, |meter| !product.meters()[meter].unlisted)?;
             match units.counted(product.meters()[meter].unit).map_err(|e| e.in_field("units"))? {
-                0 => Err(Error::invalid("expected 1 or more units, found 0").in_field("units")),
+                0 => Err(no_units()),
                 units => Ok(Holding::free(PackKind::Gift, meter, units, given..until, label)),
             }
         }

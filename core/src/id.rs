@@ -125,4 +125,3 @@ macro_rules! json_ids {
         }
     )+};
 }
-pub(crate) use json_ids;

@@ -4,6 +4,7 @@
 
 // Floor 1: time, money, ids and errors.
 mod error;
+#[macro_use]
 mod id;
 mod money;
 mod show;
@@ -25,22 +26,30 @@ mod account;
 mod allowance;
 mod discount;
 mod holding;
+mod saved;
 mod tally;
 
 // Floor 4: the engine and its results.
 mod engine;
 
 // Floor 5: what is worked out from a bill.
+mod allocate;
 mod example;
+mod forecast;
 mod history;
 mod plan;
 mod probe;
 mod reconcile;
 mod sheet;
+mod tab;
 #[cfg(feature = "text")]
 pub mod text;
 
 pub use account::{Account, Gift, Order};
+pub use allocate::{
+    allocate,
+    results::{Allocation, GroupName, Share, ShareOfMeter, SharedCosts},
+};
 pub use counter::{
     Count, Overlap, PeakReading, PerCall, Quantity, Row, StartedBlocks, StartedSeconds, UnitCounter,
 };
@@ -58,6 +67,10 @@ pub use error::{Entry, Error, ErrorKind, Result};
 pub use example::{Example, Figure};
 pub use failure::{FailedCalls, is_failure};
 pub use field::{Call, Field, FieldKind, Value};
+pub use forecast::{
+    ForecastOptions, forecast,
+    results::{Forecast, Pace, ProductForecast, QuotaForecast},
+};
 pub use history::History;
 pub use holding::PackKind;
 pub use id::{Id, Name};
@@ -87,8 +100,13 @@ pub use reconcile::{
 };
 pub use registry::registered;
 pub use rust_decimal::Decimal;
+pub use saved::shape::SavedTally;
 pub use settings::{Setting, TierBasis};
 pub use sheet::{Sheet, SheetList, SheetMeter, SheetPack, SheetTerms};
+pub use tab::{
+    Tab,
+    receipt::{Drawn, MeterReceipt, Receipt, ReceiptAlert},
+};
 pub use tally::{Tally, groups::Group};
 pub use time::{Month, Time, Zone};
 pub use unit::Unit;
@@ -98,11 +116,12 @@ pub mod prelude {
     pub use chrono::{DateTime, FixedOffset};
 
     pub use crate::{
-        Account, Alert, AlertKind, Alternative, Balance, Bill, Call, Decimal, Discount, DiscountOn,
-        Entry, Error, ErrorKind, Gift, HourlyLine, Id, Invoice, Line, LineKind, Month, Note,
-        NoteKind, Order, PackKind, PackState, PackStatus, Plan, PlanOptions, PriceSource, Product,
-        Purchase, RefundAnswer, Result, ServiceChange, ServiceState, Setting, Statement, Tally,
-        TierBasis, Time, Unit, View, WhatIf, Zone, bill, plan,
+        Account, Alert, AlertKind, Allocation, Alternative, Balance, Bill, Call, Decimal, Discount,
+        DiscountOn, Entry, Error, ErrorKind, Forecast, ForecastOptions, Gift, Group, HourlyLine,
+        Id, Invoice, Line, LineKind, MeterReceipt, Month, Note, NoteKind, Order, PackKind,
+        PackState, PackStatus, Plan, PlanOptions, PriceSource, Product, Purchase, Receipt,
+        RefundAnswer, Result, SavedTally, ServiceChange, ServiceState, Setting, Statement, Tab,
+        Tally, TierBasis, Time, Unit, View, WhatIf, Zone, allocate, bill, forecast, plan,
     };
 }
 

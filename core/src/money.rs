@@ -194,6 +194,12 @@ impl Exact {
     }
 }
 
+impl Default for Exact {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl From<Decimal> for Exact {
     fn from(amount: Decimal) -> Self {
         // A Decimal's scale is at most 28, so the power fits.

@@ -5,13 +5,13 @@ use rust_decimal::Decimal;
 use crate::{
     error::{Error, Result},
     field::{Field, Value},
-    id::{Id, json_ids},
+    id::Id,
 };
 
 pub(crate) const NEGOTIATED_PRICE: &str = "negotiated_price";
 pub(crate) const POSTPAID: &str = "postpaid";
 
-crate::ids! {
+ids! {
     /// The values of the setting `postpaid`.
     pub(crate) enum Switch { On = "true" | "on", Off = "false" | "off" }
 }

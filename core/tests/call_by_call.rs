@@ -4,12 +4,10 @@ mod common;
 
 use std::collections::BTreeMap;
 
-use chrono::{Datelike, Months, Timelike};
+use chrono::{Datelike, Timelike};
 use common::*;
 use fastrand::Rng;
 use ratebook_core::*;
-
-const ZONE: Zone = Zone::BEIJING;
 
 /// Everything random about one case, as plain numbers that the model reads.
 struct Case {
@@ -28,18 +26,6 @@ struct Case {
     /// Units, from and until.
     gifts: Vec<(u64, Time, Time)>,
     rows: Vec<(Time, u64)>,
-}
-
-/// Times crowd around month ends, 29 February and one another, a second apart.
-fn instant(rng: &mut Rng) -> Time {
-    let days = ["01-31", "02-01", "02-28", "02-29", "03-01", "03-29", "03-31", "04-01", "04-30"];
-    let day = at(&format!("2024-{}", days[rng.usize(..days.len())]));
-    let seconds = [0, 1_800, 86_399][rng.usize(..3)] + rng.i64(-1..=1);
-    Time::from_unix_millis(day.unix_millis() + seconds * 1_000)
-}
-
-fn months_after(time: Time, months: u16) -> Time {
-    (ZONE.local(time) + Months::new(months.into())).into()
 }
 
 impl Case {

@@ -1,115 +1,174 @@
-//! Demand that is spread over a month, carried forward or scaled, and when its charges fall.
+//! A month carried on to its end.
 
 mod common;
 
-use common::*;
+use common::{wild::*, *};
 use ratebook_core::*;
 
-fn flat() -> PriceList {
-    PriceList::undated("made up").postpaid(Flat::new("1").unwrap())
+fn product(prices: PriceList) -> Product {
+    two_meters().prices(prices).draw_order(DrawOrder::EarliestPurchase).build().unwrap()
 }
 
-fn month(text: &str) -> Month {
-    text.parse().unwrap()
+fn tiered() -> PriceList {
+    PriceList::undated("made up")
+        .postpaid(Tiers::volume().up_to(10_000, "0.30").above("0.28").unwrap())
 }
 
-/// The day and the quantity of each hour with usage.
-fn days(tally: &Tally) -> Vec<(String, Decimal)> {
-    let bill = bill(std::slice::from_ref(tally), View::new().by_hour(true)).unwrap();
-    let hours = bill.statements.iter().flat_map(|statement| &statement.hours);
-    hours.map(|hour| (hour.hour.format("%m-%d").to_string(), hour.quantity)).collect()
+/// Daily sums from 1 March 2025 on.
+fn days(product: &Product, account: Account, calls: &[u64]) -> [Tally; 1] {
+    let mut tally = Tally::new(product, account).unwrap();
+    (1..).zip(calls).for_each(|(day, calls)| {
+        tally.record(at(&format!("2025-03-{day:02}")), Api::Read, *calls).unwrap()
+    });
+    [tally]
 }
 
-#[test]
-fn a_month_is_spread_from_the_opening_to_its_last_day() -> Result<()> {
-    let product = two_meters().prices(flat()).build()?;
-    let mut tally = Tally::new(&product, Account::new().opened(at("2024-02-28 12:00")))?;
-    tally.record_month(month("2024-02"), Api::Read, 5)?;
-    assert_eq!(days(&tally), [("02-28".into(), 3.into()), ("02-29".into(), 2.into())]);
-    Ok(())
+fn amounts(forecast: &Forecast) -> [String; 2] {
+    [forecast.spent.to_string(), forecast.projected.to_string()]
 }
 
-#[test]
-fn a_rows_total_is_recorded_once() -> Result<()> {
-    let bytes = Quantity::new(Field::count("bytes", ""), Field::count("total_bytes", ""));
-    let meter = Meter::sum("traffic", Unit::CALL).counts([Api::Read, Api::Write], bytes);
-    let product = Product::builder("acme-net", "Net", VENDOR).apis::<Api>().meter(meter);
-    let product = product.prices(flat()).build()?;
-    let with = |column| -> Result<_> {
-        let mut tally = Tally::new(&product, Account::new())?;
-        tally.record_month(month("2025-03"), Call::from(Api::Read).with(column, 7), 31)?;
-        Ok((tally.units("traffic")?, days(&tally).len()))
-    };
-    assert_eq!([with("total_bytes")?, with("bytes")?], [(7, 1), (217, 31)]);
-    assert_eq!(product.units("traffic", Api::Read).unwrap_err().field(), Some("bytes"));
-    Ok(())
+fn warnings(forecast: &Forecast) -> String {
+    forecast
+        .notes
+        .iter()
+        .filter(|note| note.kind == NoteKind::Warning)
+        .map(|note| &note.text[..])
+        .collect()
 }
 
 #[test]
-fn a_projection_is_the_average_times_the_factor() -> Result<()> {
-    let mut tally = Tally::new(&two_meters().prices(flat()).build()?, Account::new())?;
-    for (time, calls) in [("2024-12-31", 999), ("2025-01-01", 100), ("2025-02-28", 301)] {
-        tally.record(at(time), Api::Read, calls)?;
+fn the_last_seven_days_are_carried_through_the_tiers() {
+    let tallies =
+        days(&product(tiered()), Account::new(), &[10, 10, 10, 480, 480, 480, 480, 480, 480, 480]);
+    let options = ForecastOptions::new().budget(1_500.into());
+    for options in [options.clone(), options.at(at("2025-03-11"))] {
+        let month = forecast(&tallies, &options).unwrap();
+        // 3,390 calls so far, and 21 more days of 480 reach the second tier.
+        assert_eq!(amounts(&month), ["1017.00", "3771.60"]);
+        // The 5,001st call is the 1,611th to come, at 20 an hour.
+        assert_eq!(month.over_budget_at.map(Time::from), Some(at("2025-03-14 08:00")));
+        assert_eq!((month.confident, month.products[0].pace[0].units_per_day), (true, 480));
     }
-    let (basis, next) = (month("2025-01")..=month("2025-02"), month("2025-03"));
-    assert!(tally.project(basis.clone(), next, Decimal::NEGATIVE_ONE).is_err());
-    assert!(tally.project(next..=month("2025-02"), next, Decimal::ONE).is_err());
-    tally.project(basis.clone(), next, Decimal::ZERO)?;
-    tally.project(basis, next, Decimal::new(11, 1))?;
-    assert_eq!(bill(&[tally], View::new().from(next))?.total, 221.into());
-    Ok(())
+    let budgets = ForecastOptions::new().budget(Decimal::new(377_160, 2));
+    assert_eq!(forecast(&tallies, &budgets).unwrap().over_budget_at, None);
+    let own = forecast(&tallies, &budgets.budget_for("acme-store", 4.into())).unwrap();
+    assert_eq!(own.over_budget_at.map(Time::from), Some(at("2025-03-02")));
 }
 
 #[test]
-fn daily_and_monthly_settlements_draw_the_balance_on_time() -> Result<()> {
-    let overdue = |settlement| -> Result<Time> {
-        let product = two_meters().prices(flat()).settled(settlement).build()?;
-        let mut tally = Tally::new(&product, Account::new().top_up(at("2025-03"), Decimal::ONE))?;
-        tally.record(at("2025-03-10 09:30"), Api::Read, 2)?;
-        Ok(tally.bill()?.service[0].at.into())
+fn each_quota_runs_out_or_expires_this_month_or_later() {
+    let prices = tiered().grant(Grant::monthly(2_880)).pack(Pack::Small, 500, "1", 12).pack(
+        Pack::Large,
+        100_000,
+        "2",
+        2,
+    );
+    let order = |pack| Order::new(pack, at("2025-03")).api(Api::Read);
+    let account = Account::new().order(order(Pack::Small)).order(order(Pack::Large));
+    let month =
+        forecast(&days(&product(prices), account, &[240; 10]), &ForecastOptions::new()).unwrap();
+    let fates: Vec<_> = month
+        .runs_out
+        .iter()
+        .map(|quota| (quota.left, quota.at.map(Time::from), quota.lost))
+        .collect();
+    // 61 days of 240, less two months' free quota and the small pack, come from the large one.
+    assert_eq!(
+        fates,
+        [
+            (480, Some(at("2025-03-12 23:00")), 0),
+            (500, Some(at("2025-03-15 01:00")), 0),
+            (100_000, None, 91_620)
+        ]
+    );
+}
+
+#[test]
+fn a_pack_is_advised_only_for_what_is_still_to_come() {
+    let product = product(tiered().pack(Pack::Small, 1_000, "250", 12));
+    let month =
+        forecast(&days(&product, Account::new(), &[100; 10]), &ForecastOptions::new()).unwrap();
+    let [purchase] = &month.purchases[..] else { panic!("{:?}", month.purchases) };
+    assert_eq!((purchase.count, Time::from(purchase.bought)), (2, at("2025-03-11")));
+    assert_eq!(
+        [Some(month.projected), month.projected_with_purchases].map(|a| a.unwrap().to_string()),
+        ["930.00", "830.00"]
+    );
+    assert_eq!(
+        forecast(&days(&product, Account::new(), &[100; 25]), &ForecastOptions::new())
+            .unwrap()
+            .purchases,
+        []
+    );
+}
+
+#[test]
+fn a_short_or_stale_log_is_not_trusted() {
+    let month = |calls: &[u64], options| {
+        forecast(&days(&product(tiered()), Account::new(), calls), &options).unwrap()
     };
-    assert_eq!(overdue(Settlement::Daily)?, at("2025-03-11"));
-    assert_eq!(overdue(Settlement::Monthly { day: 3, hour: 8 })?, at("2025-04-03 08:00"));
-    Ok(())
+    let single = month(&[100], ForecastOptions::new());
+    assert_eq!((amounts(&single), single.confident), (["30.00".into(), "30.00".into()], false));
+    assert!(warnings(&month(&[100, 100], ForecastOptions::new())).contains("only 2 days"));
+    let stale = month(&[100; 10], ForecastOptions::new().at(at("2025-03-20")));
+    assert!(!stale.confident && warnings(&stale).contains("stops at 2025-03-10"));
 }
 
 #[test]
-fn no_pack_covers_a_peak() {
-    let peak =
-        Meter::peak("busy", Unit::CALL).counts([Api::Read], Overlap::new(Field::time("end", "")));
-    let product = two_meters().meter(peak).draw_order(DrawOrder::SoonestExpiry);
-    let prices = flat().on(["busy"]).pack(Pack::Small, 1, "1", 1);
-    assert_eq!(product.prices(prices).build().unwrap_err().kind(), ErrorKind::Declaration);
+fn use_keeps_its_hours_where_the_price_depends_on_them() {
+    let prices = PriceList::undated("made up").postpaid(Flat::new("1").unwrap());
+    let product = product(
+        prices.postpaid_during(Band::new("peak").hours("09:00", "12:00"), Flat::new("2").unwrap()),
+    );
+    let mut tally = Tally::new(&product, Account::new()).unwrap();
+    (1..=10).for_each(|day| {
+        tally.record(at(&format!("2025-03-{day:02} 10:15")), Api::Read, 50).unwrap()
+    });
+    let month = forecast(&[tally], &ForecastOptions::new().at(at("2025-03-11"))).unwrap();
+    assert_eq!(amounts(&month), ["1000.00", "3100.00"]);
 }
 
 #[test]
-fn a_plan_that_could_change_a_refund_makes_no_claim() -> Result<()> {
-    let prices = flat().pack(Pack::Small, 10, "5", 3);
-    let refunds = Refunds::within_hours(24 * 30).less_used_at("1")?;
-    let product = two_meters().prices(prices).draw_order(DrawOrder::SoonestExpiry).refunds(refunds);
-    let product = product.build()?;
-    let is_proven = |called| -> Result<bool> {
-        let order = Order::new(Pack::Small, at("2025-03-02")).api(Api::Read);
-        let mut tally =
-            Tally::new(&product, Account::new().order(order.refunded(at("2025-03-20"))))?;
-        tally.record(at(called), Api::Read, 2)?;
-        Ok(tally.plan()?.optimal)
-    };
-    assert_eq!([is_proven("2025-03-19 23:59:59")?, is_proven("2025-03-20")?], [false, true]);
-    Ok(())
-}
-
-#[test]
-fn each_meter_is_planned_at_its_own_price() -> Result<()> {
-    let prices = PriceList::undated("made up").pack(Pack::Small, 10, "5", 1);
-    let prices = prices.on([Api::Read]).postpaid(Flat::new("0.1")?);
-    let prices = prices.on([Api::Write]).postpaid(Flat::new("1")?);
-    let product = two_meters().prices(prices).draw_order(DrawOrder::SoonestExpiry).build()?;
-    let mut tally = Tally::new(&product, Account::new())?;
-    for api in [Api::Read, Api::Write] {
-        tally.record(at("2025-03"), api, 12)?;
+fn what_is_spent_is_the_engines_bill_and_no_other_count_of_packs_is_cheaper() {
+    let mut advised = 0;
+    for seed in seeds(300) {
+        let mut wild = Wild::new(seed);
+        let now = at("2024-03-02 00:30");
+        wild.orders.retain(|order| order.1 < now);
+        wild.rows.retain(|row| row.0 < now);
+        let tally = |account| {
+            let mut tally = Tally::new(&wild.product(), account).unwrap();
+            wild.record(&mut tally);
+            [tally]
+        };
+        let (options, march) = (ForecastOptions::new().at(now), ZONE.month_of(now));
+        let Ok(month) = forecast(&tally(wild.account()), &options) else {
+            assert!(wild.rows.is_empty(), "seed {seed}");
+            continue;
+        };
+        assert_eq!(
+            month.spent,
+            bill(&tally(wild.account()), View::new().from(march).to(march)).unwrap().total,
+            "seed {seed}"
+        );
+        if !month.complete || !wild.postpaid_on {
+            continue;
+        }
+        let with = |orders: Vec<Order>| {
+            forecast(&tally(orders.into_iter().fold(wild.account(), Account::order)), &options)
+                .unwrap()
+        };
+        let best = month.projected_with_purchases.unwrap_or(month.projected);
+        assert_eq!(
+            with(month.purchases.iter().map(Purchase::order).collect()).projected,
+            best,
+            "seed {seed}"
+        );
+        for (&api, count) in Api::ALL.iter().flat_map(|api| [(api, 1), (api, 3)]) {
+            let other = with(vec![Order::new(Pack::Small, now).api(api).count(count)]);
+            assert!(other.projected >= best || !other.complete, "seed {seed}: {count} for {api}");
+        }
+        advised += usize::from(!month.purchases.is_empty());
     }
-    let plan = tally.plan()?;
-    assert_eq!((plan.total, plan.optimal), (Decimal::new(820, 2), true));
-    Ok(())
+    assert!(advised >= 10, "the cases are too easy");
 }

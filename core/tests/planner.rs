@@ -17,10 +17,14 @@ enum Kind {
     /// One month that takes many packs of three sizes, so that baskets are cut off by bounds.
     Baskets,
     Anything,
+    /// Shared grants, bands, fees, started blocks, discounts and postpaid use switched off.
+    Contracts,
 }
 
 struct Case {
     tally: Tally,
+    /// The account without its orders.
+    contract: Account,
     months: usize,
     offers: Vec<(Api, Pack)>,
 }
@@ -44,6 +48,9 @@ fn price_list(rng: &mut Rng, kind: Kind, date: &'static str, packs: &[(Pack, u64
         _ => (bound, dear, cheap),
     };
     let tiers = |table: TierTable| table.up_to(bound, figure(dear, 3));
+    if kind == Kind::Contracts {
+        return with_further_rules(rng, list, tiers, cheap);
+    }
     match (kind, rng.u8(..6)) {
         (Kind::Validities, 0 | 1) | (Kind::Anything, 0) => list.postpaid(PrepaidOnly),
         (Kind::Validities, _) => list.postpaid(Flat::new(figure(rng.u64(60..120), 3)).unwrap()),
@@ -56,6 +63,50 @@ fn price_list(rng: &mut Rng, kind: Kind, date: &'static str, packs: &[(Pack, u64
         }
         _ => list.postpaid(tiers(Tiers::volume()).above(figure(cheap, 3)).unwrap()),
     }
+}
+
+fn with_further_rules(
+    rng: &mut Rng,
+    mut list: PriceList,
+    tiers: impl Fn(TierTable) -> TierTable,
+    cheap: u64,
+) -> PriceList {
+    let grants = [
+        Grant::monthly(rng.u64(1..4)).for_calendar_months(2),
+        Grant::every_days(2, 25),
+        Grant::once(7, 2),
+    ];
+    if rng.bool() {
+        list = list.shared_grant(grants[rng.usize(..3)]);
+    }
+    if rng.u8(..3) == 0 {
+        let price = Flat::new(figure(rng.u64(10..300), 3)).unwrap();
+        list = list
+            .postpaid_during(Band::new("weekend").on([Weekday::Saturday, Weekday::Sunday]), price);
+    }
+    let table = if rng.bool() { Tiers::volume() } else { Tiers::graduated() };
+    let list = list.monthly_fee(figure(rng.u64(..3), 1));
+    match rng.u8(..4) {
+        0 => list.postpaid(Flat::per_started(figure(rng.u64(10..50), 2), rng.u64(2..5)).unwrap()),
+        1 => list.postpaid(Flat::new(figure(rng.u64(60..120), 3)).unwrap()),
+        2 => {
+            list.postpaid(tiers(table.per_started(rng.u64(2..4))).above(figure(cheap, 3)).unwrap())
+        }
+        _ => list.postpaid(
+            tiers(table).then_fee(figure(rng.u64(..40), 2)).above(figure(cheap, 3)).unwrap(),
+        ),
+    }
+}
+
+fn contract(rng: &mut Rng) -> Account {
+    let account = Account::new().opened(at("2024-12-10")).set(Setting::postpaid(rng.u8(..6) > 0));
+    [DiscountOn::Postpaid, DiscountOn::Packs].into_iter().fold(account, |account, on| {
+        let (discount, month) = (
+            Discount::percent(rng.u64(..60).into()).on(on),
+            MONTHS[rng.usize(..3)].parse().unwrap(),
+        );
+        account.discount(if rng.bool() { discount.from(month) } else { discount.to(month) })
+    })
 }
 
 fn day(rng: &mut Rng, month: usize) -> Time {
@@ -81,8 +132,9 @@ fn case(seed: u64, kind: Kind) -> Option<Case> {
         .meter(meter(Api::Read))
         .meter(meter(Api::Write))
         .draw_order([DrawOrder::EarliestPurchase, DrawOrder::SoonestExpiry][rng.usize(..2)])
+        .postpaid_is_optional()
         .prices(price_list(rng, kind, "2024-01-01", &packs));
-    if kind == Kind::Anything && rng.u8(..3) == 0 {
+    if [Kind::Anything, Kind::Contracts].contains(&kind) && rng.u8(..3) == 0 {
         let date = ["2025-02-01", "2025-02-15", "2025-03-01"][rng.usize(..3)];
         product = product.prices(price_list(rng, kind, date, &packs));
     }
@@ -91,7 +143,8 @@ fn case(seed: u64, kind: Kind) -> Option<Case> {
     }
     let product = product.build().unwrap();
 
-    let mut account = Account::new();
+    let contract = if kind == Kind::Contracts { contract(rng) } else { Account::new() };
+    let mut account = contract.clone();
     for _ in 0..rng.u8(..3) {
         let (month, (pack, units)) = (rng.usize(..months), packs[rng.usize(..packs.len())]);
         let bought = if rng.u8(..4) == 0 { at("2024-12-15") } else { day(rng, month) };
@@ -112,7 +165,7 @@ fn case(seed: u64, kind: Kind) -> Option<Case> {
         }
     }
     let offers = apis.iter().flat_map(|&api| packs.iter().map(move |pack| (api, pack.0)));
-    Some(Case { tally, months, offers: offers.collect() })
+    Some(Case { tally, contract, months, offers: offers.collect() })
 }
 
 /// The total, the packs and their earliness: the less the better, in that order.
@@ -142,9 +195,12 @@ impl<'c> Exhaustive<'c> {
                 .iter()
                 .map(|&(api, pack)| {
                     let order = Order::new(pack, at(name)).api(api);
-                    let alone =
-                        Tally::new(case.tally.product(), Account::new().order(order.clone()));
-                    let status = alone.unwrap().bill().unwrap().packs.remove(0);
+                    let alone = Tally::new(
+                        case.tally.product(),
+                        case.contract.clone().order(order.clone()),
+                    );
+                    let mut held = alone.unwrap().bill().unwrap().packs.into_iter();
+                    let status = held.find(|held| held.kind == PackKind::Bought).unwrap();
                     Choice { order, status, earliness: (case.months - month) as u64 }
                 })
                 .collect();
@@ -203,6 +259,7 @@ fn agrees_with_exhaustive_search(kind: Kind) {
         Kind::Cliffs => (40, &[207, 687]),
         Kind::Validities => (40, &[89, 177, 193, 253]),
         Kind::Baskets => (150, &[427]),
+        Kind::Contracts => (40, &[]),
         Kind::Anything => (40, &[82, 84, 86, 124, 200, 282, 355]),
     };
     for seed in seeds(usual).chain(further.iter().copied()) {
@@ -220,7 +277,7 @@ fn agrees_with_exhaustive_search(kind: Kind) {
         let packs = plan.purchases.iter().map(|purchase| purchase.count).sum();
         let early = plan.purchases.iter().map(|p| p.count * earliness(p) as u64).sum();
         let best = Exhaustive::best(&case, plan.total);
-        assert_eq!(Some((plan.total, packs, early)), best, "seed {seed}: {:#?}", plan.purchases);
+        assert_eq!(Some((plan.total, packs, early)), best, "seed {seed}: {:?}", plan.purchases);
         assert!(plan.optimal, "seed {seed}: {:?}", plan.notes);
 
         let mut tally = case.tally.clone();
@@ -245,6 +302,11 @@ fn mixed_validities_limits_and_shared_rounding() {
 #[test]
 fn price_changes_readings_and_daily_tiers() {
     agrees_with_exhaustive_search(Kind::Anything);
+}
+
+#[test]
+fn bands_fees_blocks_shared_grants_and_discounts() {
+    agrees_with_exhaustive_search(Kind::Contracts);
 }
 
 #[test]

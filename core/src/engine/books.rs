@@ -47,16 +47,12 @@ impl<'a> Books<'a> {
     /// Adds the monthly fees that are due through `last` and not yet in.
     pub fn add_fees(&mut self, last: Option<Month>) -> Result<()> {
         let (tally, zone) = (self.tally(), self.tally().product.zone());
-        if !self.has_fee() {
+        if !self.tally().product.has_monthly_fee() {
             return Ok(());
         }
         let due: BTreeSet<Month> = match tally.account.opened.zip(last) {
             Some((opened, last)) => zone.month_of(opened).through(last).collect(),
-            None => {
-                let used =
-                    tally.stretches.in_order().filter(|stretch| stretch.counts().next().is_some());
-                used.map(|stretch| zone.month_of(stretch.first)).collect()
-            }
+            None => tally.months_used(),
         };
         for month in due {
             let Some(fee) = lines::fee(tally, month)? else { continue };
@@ -64,10 +60,6 @@ impl<'a> Books<'a> {
             drafts.extend(drafts.iter().all(|draft| draft.meter.is_some()).then_some(fee));
         }
         Ok(())
-    }
-
-    fn has_fee(&self) -> bool {
-        self.tally().product.0.lists.iter().any(|list| list.monthly_fee.is_some())
     }
 
     /// The rounded total of some months.
@@ -93,7 +85,7 @@ impl<'a> Books<'a> {
         let rows = tally.span().into_iter().flat_map(|(first, last)| [first, last]);
         let held =
             tally.holdings.iter().flat_map(|h| [h.start, h.reading.map_or(h.start, |r| r.0)]);
-        let opened = tally.account.opened.filter(|_| self.has_fee());
+        let opened = tally.account.opened.filter(|_| self.tally().product.has_monthly_fee());
         rows.chain(held)
             .chain(opened)
             .map(move |at| zone.month_of(at))

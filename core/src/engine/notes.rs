@@ -217,7 +217,8 @@ fn of_rows(tally: &Tally, shown: Shown) -> Vec<Note> {
         tally.stretches.in_order().filter(|s| shown.has(product.zone().month_of(s.first)))
     {
         for (remark, calls) in &stretch.remarks {
-            *calls_by_remark.entry(remark).or_default() += calls;
+            let sum = calls_by_remark.entry(remark).or_default();
+            *sum = sum.saturating_add(*calls);
         }
     }
     let word = |(Remark { text, warns }, calls): (&Remark, u64)| {

@@ -8,7 +8,7 @@ use crate::{
     allowance::GrantKey, holding::Holding, product::definition::Product, tally::Tally, time::Time,
 };
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Quota {
     /// Grants join as their months come, so the order says nothing.
     pub holdings: Arc<Vec<Holding>>,

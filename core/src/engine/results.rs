@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use crate::{
     holding::PackKind,
-    id::json_ids,
     settings::TierBasis,
     show::as_text,
     time::{Month, Time},

@@ -13,7 +13,7 @@ pub(crate) struct Cause {
     pub at: Time,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Watch {
     policy: Alerts,
     already_low: BTreeSet<usize>,

@@ -25,14 +25,14 @@ use crate::{
     engine::{
         bill::bill,
         books::Books,
-        results::{Bill, FORMAT_VERSION, LineKind, Note, NoteKind, PackStatus},
+        results::{Bill, FORMAT_VERSION, LineKind, Note, NoteKind, PackStatus, PriceSource},
         view::View,
     },
     error::{Entry, Error, ErrorKind, Result},
     money::Exact,
     show::as_text,
     tally::Tally,
-    time::Month,
+    time::{Month, Time, Zone},
     unit::Unit,
 };
 
@@ -44,12 +44,14 @@ const MOST_MONTHS: usize = 120;
 #[must_use]
 pub struct PlanOptions {
     from: Option<Month>,
+    /// When it buys in its first month, in place of the 1st.
+    now: Option<Time>,
     effort: u64,
 }
 
 impl Default for PlanOptions {
     fn default() -> Self {
-        Self { from: None, effort: Self::DEFAULT_EFFORT }
+        Self { from: None, now: None, effort: Self::DEFAULT_EFFORT }
     }
 }
 
@@ -65,6 +67,11 @@ impl PlanOptions {
     /// The first month in which to buy. Earlier usage is billed as it stands.
     pub fn from(self, month: impl Into<Option<Month>>) -> Self {
         Self { from: month.into(), ..self }
+    }
+
+    /// Buys at this instant, and from the next month on as usual. It must start a stretch.
+    pub(crate) fn buying_at(self, now: Time, zone: Zone) -> Self {
+        Self { from: Some(zone.month_of(now)), now: Some(now), ..self }
     }
 
     /// The limit of effort. A search that reaches it gives a plan that is not [`Plan::optimal`].
@@ -104,6 +111,8 @@ pub struct Plan {
     pub held: Vec<PackStatus>,
     /// What the reader should know about the plan, beside the bill's notes.
     pub notes: Vec<Note>,
+    /// The price lists that the bill under the plan used.
+    pub price_lists: Vec<PriceSource>,
     /// The bill under the plan.
     pub bill: Bill,
 }
@@ -167,8 +176,8 @@ pub fn plan(tallies: &[Tally], options: PlanOptions) -> Result<Plan> {
     let mut optimal = true;
     for tally in tallies {
         let id = tally.product.id();
-        let solution =
-            product::solve(tally, &months, options.effort).map_err(|e| e.in_product(id))?;
+        let solution = product::solve(tally, &months, options.now, options.effort)
+            .map_err(|e| e.in_product(id))?;
         if let Some(doubt) = solution.doubt {
             let text = format!("This plan is not proven to be the cheapest: {doubt}.");
             notes.push(Note::new(NoteKind::Warning, text).about(id));
@@ -203,6 +212,7 @@ pub fn plan(tallies: &[Tally], options: PlanOptions) -> Result<Plan> {
             .collect::<Result<_>>()?,
         held,
         notes,
+        price_lists: with.price_lists.clone(),
         bill: with,
     })
 }

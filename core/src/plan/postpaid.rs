@@ -27,8 +27,9 @@ struct Piece {
 }
 
 pub(super) struct Postpaid {
-    /// Each period with nothing postpaid.
+    /// Each period with nothing more postpaid, and what it then costs.
     periods: Vec<PeriodUse>,
+    pub owed: Vec<Exact>,
     /// The most that covering more units can raise the cost of one period: its tallest tier cliff.
     pub cliff: Money,
     /// The whole month's cost, where it is one period under one linear model.
@@ -38,20 +39,29 @@ pub(super) struct Postpaid {
 impl Postpaid {
     pub fn new(tally: &Tally, periods: Vec<PeriodUse>, steps: &[Step]) -> Result<Self> {
         let (mut cliff, mut line) = (0, None);
+        let owed = periods.iter().map(|period| Ok(cost(tally, period, [])?.unwrap_or_default()));
+        let owed = owed.collect::<Result<Vec<_>>>()?;
         for steps in steps.chunk_by(|a, b| a.period == b.period) {
             let (period, tariff) = (&periods[steps[0].period], steps[0].tariff);
             let model = |tariff| period.model(tally, tariff);
-            if steps.iter().any(|step| step.tariff != tariff) {
+            let mut tariffs = steps
+                .iter()
+                .map(|step| step.tariff)
+                .chain(period.postpaid.iter().map(|used| used.0));
+            if tariffs.clone().any(|other| other != tariff) {
                 let has_steps =
                     |model: &dyn PricingModel| !model.bounds().is_empty() || !model.is_linear();
-                cliff = if steps.iter().any(|step| has_steps(model(step.tariff))) {
-                    ENDLESS
-                } else {
-                    cliff
-                };
+                cliff =
+                    if tariffs.any(|tariff| has_steps(model(tariff))) { ENDLESS } else { cliff };
                 continue;
             }
-            let pieces = pieces(tally, period, tariff, steps.iter().map(|step| step.units).sum())?;
+            let pieces = pieces(
+                tally,
+                period,
+                owed[steps[0].period],
+                tariff,
+                steps.iter().map(|step| step.units).sum(),
+            )?;
             let mut highest = 0;
             for piece in &pieces {
                 let fall = if highest == ENDLESS { ENDLESS } else { highest - piece.first };
@@ -61,7 +71,7 @@ impl Postpaid {
             let is_linear = model(tariff).is_linear() && !tally.product.policies().round_each_line;
             line = (is_linear && periods.len() == 1).then_some(pieces);
         }
-        Ok(Self { periods, cliff, line })
+        Ok(Self { periods, owed, cliff, line })
     }
 
     /// The engine's cost of these steps' shortfalls; `None` if some are unpriced or rejected.
@@ -72,7 +82,7 @@ impl Postpaid {
             let Some(cost) = cost(tally, &self.periods[shortfalls[0].0.period], parts)? else {
                 return Ok(None);
             };
-            sum = sum.plus(cost)?;
+            sum = sum.plus(cost)?.minus(self.owed[shortfalls[0].0.period])?;
         }
         Ok(Some(sum))
     }
@@ -106,14 +116,23 @@ fn cost(
     period.cost(tally, tally.settings.tier_basis)
 }
 
-fn pieces(tally: &Tally, period: &PeriodUse, tariff: Tariff, most: u64) -> Result<Vec<Piece>> {
+fn pieces(
+    tally: &Tally,
+    period: &PeriodUse,
+    owed: Exact,
+    tariff: Tariff,
+    most: u64,
+) -> Result<Vec<Piece>> {
     // A bound counts postpaid units alone or with the free ones, so both places are kept.
     let bounds = period.model(tally, tariff).bounds();
-    let ends = bounds.iter().flat_map(|&bound| [bound, bound.saturating_sub(period.free)]);
+    let bounds = bounds.iter().map(|bound| bound.saturating_sub(period.postpaid_units()));
+    let ends = bounds.flat_map(|bound| [bound, bound.saturating_sub(period.free)]);
     let mut ends: Vec<u64> = ends.filter(|end| *end < most).chain([0, most]).collect();
     ends.sort_unstable();
     ends.dedup();
-    let at = |units| cost(tally, period, [(tariff, units)])?.map_or(Ok(ENDLESS), money);
+    let at = |units| {
+        cost(tally, period, [(tariff, units)])?.map_or(Ok(ENDLESS), |cost| money(cost.minus(owed)?))
+    };
     let piece = |(from, to)| Ok(Piece { counts: from..=to, first: at(from)?, last: at(to)? });
     ends.windows(2).map(|ends| (ends[0] + 1, ends[1])).map(piece).collect()
 }

@@ -13,7 +13,7 @@ use crate::{
     money::Exact,
     product::definition::Product,
     tally::Tally,
-    time::Month,
+    time::{Month, Time},
 };
 
 pub(super) struct Solution {
@@ -27,12 +27,17 @@ const OUT_OF_EFFORT: &str = "the search reached its limit of effort";
 const NO_PLAN: &str = "no plan was found under which every unit is served and priced";
 const REFUND: &str = "a refund in these months depends on what is bought";
 
-pub(super) fn solve(tally: &Tally, months: &[Month], effort: u64) -> Result<Solution> {
+pub(super) fn solve(
+    tally: &Tally,
+    months: &[Month],
+    now: Option<Time>,
+    effort: u64,
+) -> Result<Solution> {
     let (books, product) = (Books::of(tally)?, &tally.product);
     let (mut timelines, mut planned_meters, mut legs, mut doubt) = (vec![], vec![], vec![], None);
     for (meter, declared) in product.meters().iter().enumerate() {
         let no_plan = || Error::denied(NO_PLAN).in_field(declared.id);
-        let Some(timeline) = Timeline::new(&books.ledger, meter, months)? else {
+        let Some(timeline) = Timeline::new(&books.ledger, meter, months, now)? else {
             let has_packs = product.0.lists.iter().any(|list| !list.terms[meter].packs.is_empty());
             let mut drafts =
                 months.iter().filter_map(|m| books.months.get(m)).flat_map(|m| &m.drafts);
@@ -59,7 +64,8 @@ pub(super) fn solve(tally: &Tally, months: &[Month], effort: u64) -> Result<Solu
     let is_fixed = |d: &Draft| !d.is_postpaid() || !is_coverable(product, d, &planned_meters);
     let fixed =
         months.iter().map(|m| books.months.get(m).map_or(Ok(Exact::ZERO), |m| m.sum(is_fixed)));
-    let fixed = fixed.collect::<Result<Vec<_>>>()?;
+    let mut fixed = fixed.collect::<Result<Vec<_>>>()?;
+    fixed[0] = fixed[0].plus(Exact::sum(timelines.iter().map(|timeline| timeline.owed))?)?;
     let (choice, compared_all) = joint::cheapest(&legs, &fixed, product.decimals())?;
     let choice = choice.ok_or_else(|| Error::invalid(OUT_OF_EFFORT))?;
     doubt = doubt.or((!compared_all).then_some(OUT_OF_EFFORT));

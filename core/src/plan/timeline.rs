@@ -16,6 +16,7 @@ use crate::{
     },
     error::Result,
     holding::{self, Holding},
+    money::Exact,
     product::terms::PackTerms,
     tally::Tally,
     time::{Month, Time},
@@ -77,13 +78,21 @@ pub(super) struct Timeline<'a> {
     pub months: Vec<PlanMonth>,
     pub limited_packs: usize,
     pub shape: Shape,
+    /// What the first month has cost in postpaid use before anything can be bought.
+    pub owed: Exact,
 }
 
 impl<'a> Timeline<'a> {
     /// `None` if the meter has nothing to buy or no demand to buy for.
-    pub fn new(ledger: &Ledger<'a>, meter: usize, months: &[Month]) -> Result<Option<Self>> {
+    pub fn new(
+        ledger: &Ledger<'a>,
+        meter: usize,
+        months: &[Month],
+        now: Option<Time>,
+    ) -> Result<Option<Self>> {
         let (tally, zone) = (ledger.tally, ledger.tally.product.zone());
         let mut firsts: Vec<Time> = months.iter().map(|month| zone.start_of(*month)).collect();
+        firsts[0] = now.unwrap_or(firsts[0]);
         let (offers, limited_packs) = offers(tally, meter, &firsts)?;
         let rank = |holding: &Holding| holding.draw_rank(&tally.product).1;
         let Some(first_rank) = offers.iter().map(|(holding, _)| rank(holding)).min() else {
@@ -141,8 +150,9 @@ impl<'a> Timeline<'a> {
         let mut before = vec![0];
         steps.iter().for_each(|step| before.push(before[before.len() - 1] + step.units));
         let opening = held_in(Time(i64::MIN), firsts[0]);
-        let months = plan_months;
-        Ok(Some(Self { tally, steps, before, lots, opening, months, limited_packs, shape }))
+        let (owed, months) =
+            (Exact::sum(plan_months[0].postpaid.owed.iter().copied())?, plan_months);
+        Ok(Some(Self { tally, steps, before, lots, opening, months, limited_packs, shape, owed }))
     }
 
     pub fn demand(&self, steps: Range<usize>) -> u64 {
@@ -212,7 +222,8 @@ fn held_parts<'l>(
     parts
 }
 
-/// The steps from `from` on, and each month's periods as if packs covered all that is not free.
+/// The steps from `from` on, and each month's periods as if packs covered all that is not free from
+/// then on.
 fn demand(
     ledger: &Ledger<'_>,
     meter: usize,
@@ -221,11 +232,12 @@ fn demand(
     is_settled: impl Fn(&Holding) -> bool,
 ) -> (Vec<Step>, BTreeMap<Month, Vec<PeriodUse>>) {
     let (tally, product) = (ledger.tally, &ledger.tally.product);
+    let first = product.zone().month_around(from).start;
     let part = product.meters()[meter].quota_part().unwrap_or(0);
     let draws: Vec<_> = ledger
         .draws
         .iter()
-        .filter(|d| (d.meter, d.part) == (meter, part) && d.at >= from)
+        .filter(|d| (d.meter, d.part) == (meter, part) && d.at >= first)
         .collect();
     let (mut steps, mut months) = (Vec::<Step>::new(), BTreeMap::<Month, Vec<PeriodUse>>::new());
     let start = |at| period_around(tally, meter, at).start;
@@ -238,11 +250,14 @@ fn demand(
             let source = draw.source.map(|index| &ledger.holdings[index]);
             match source {
                 Some(holding) if !holding.is_bought() => period.free += draw.units,
+                None if draw.at < from => {
+                    period.add_postpaid(product.tariff_at(meter, draw.at), draw.units)
+                }
                 _ => period.pack += draw.units,
             }
             let (at, units, tariff) = (draw.at, draw.units, product.tariff_at(meter, draw.at));
             match steps.last_mut() {
-                _ if source.is_some_and(&is_settled) => {}
+                _ if at < from || source.is_some_and(&is_settled) => {}
                 Some(step) if key(step.at) == key(at) => step.units += units,
                 _ => steps.push(Step { at, units, tariff, period: periods.len() }),
             }

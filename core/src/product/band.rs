@@ -8,7 +8,7 @@ use crate::{
     time::{DAY, HOUR, MINUTE, Time, Zone},
 };
 
-crate::ids! {
+ids! {
     /// A day of the week.
     pub enum Weekday {
         Monday = "mon", Tuesday = "tue", Wednesday = "wed", Thursday = "thu", Friday = "fri",

@@ -187,6 +187,10 @@ impl Product {
             .any(|terms| !terms.bands.is_empty())
     }
 
+    pub(crate) fn has_monthly_fee(&self) -> bool {
+        self.0.lists.iter().any(|list| list.monthly_fee.is_some())
+    }
+
     pub(crate) fn settlement(&self, meter: Option<usize>) -> Option<Settlement> {
         meter.and_then(|meter| self.meters()[meter].settlement).or(self.policies().settlement)
     }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::id::{Id, json_ids};
+use crate::id::Id;
 
 json_ids! {
     /// What a [`Notice`] announces.

@@ -7,7 +7,6 @@ use super::theirs::Transaction;
 use crate::{
     discount::DiscountOn,
     engine::results::Note,
-    id::json_ids,
     show::{as_text, money},
     time::Month,
 };

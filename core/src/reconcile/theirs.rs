@@ -5,7 +5,6 @@ use rust_decimal::Decimal;
 use crate::{
     engine::results::Note,
     error::{Error, Result},
-    id::json_ids,
     time::{Month, Time},
 };
 

@@ -113,6 +113,11 @@ impl Counted {
         Ok(())
     }
 
+    /// Whether it counts any call or unit.
+    pub fn is_use(&self) -> bool {
+        self.counts.iter().any(|count| count.1 > 0)
+    }
+
     /// Each meter that gains units, with the slot and the units.
     pub fn units(&self) -> impl Iterator<Item = (usize, usize, u64)> + Clone {
         self.meters.iter().zip(&self.counts).map(|(&meter, &(slot, units))| (meter, slot, units))

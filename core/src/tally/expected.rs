@@ -165,6 +165,19 @@ impl Tally {
         Ok(())
     }
 
+    /// This tally without its groups, and without the usage from `time` on.
+    pub(crate) fn before(&self, time: Time) -> Result<Self> {
+        let mut whole = self.clone();
+        whole.split_at(time)?;
+        let mut earlier = whole.blank()?;
+        for stretch in whole.stretches.in_order().filter(|stretch| stretch.first < time) {
+            stretch.counts().try_for_each(|(slot, units)| earlier.reserve(slot, units))?;
+            earlier.stretches.insert(stretch.clone())?;
+        }
+        earlier.peaks = self.peaks.iter().map(|peaks| peaks.before(time)).collect();
+        Ok(Self { defaulted: whole.defaulted, ..earlier })
+    }
+
     /// This tally with `percent` of its summed units from `from` on, which must start a stretch.
     pub(crate) fn scaled(&self, from: Time, percent: u64) -> Result<Self> {
         let mut scaled = self.clone();

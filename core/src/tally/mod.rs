@@ -12,7 +12,7 @@ pub(crate) mod peak;
 pub(crate) mod stretch;
 pub(crate) mod stretches;
 
-use std::{ops::Range, sync::Arc};
+use std::{collections::BTreeSet, ops::Range, sync::Arc};
 
 use crate::{
     account::Account,
@@ -30,7 +30,7 @@ use crate::{
         peak::Peaks,
         stretches::Stretches,
     },
-    time::{SECOND, Time},
+    time::{Month, SECOND, Time},
 };
 
 /// One account's usage of one product, in any order.
@@ -308,6 +308,12 @@ impl Tally {
         let index = self.product.meter_index(meter.as_ref())?;
         let peak = self.peaks[index].by_month(self.product.zone()).into_values().max();
         Ok(peak.unwrap_or(self.totals[index]))
+    }
+
+    /// The months with a call or a unit.
+    pub(crate) fn months_used(&self) -> BTreeSet<Month> {
+        let used = self.stretches.in_order().filter(|stretch| stretch.counts().next().is_some());
+        used.map(|stretch| self.product.zone().month_of(stretch.first)).collect()
     }
 
     /// The free quota that the account is given.

@@ -51,7 +51,19 @@ impl Peaks {
                 false => kept.add_requests(start, end, calls),
             }
         }
-        *self = kept;
+        if kept.forgotten.is_some() {
+            *self = kept;
+        }
+    }
+
+    /// Without the requests that start at or after `time`.
+    pub fn before(&self, time: Time) -> Self {
+        let mut kept =
+            Self { readings: self.readings.clone(), forgotten: self.forgotten, ..Self::default() };
+        self.requests()
+            .filter(|request| request.0 < time)
+            .for_each(|(start, end, calls)| kept.add_requests(start, end, calls));
+        kept
     }
 
     fn widen_forgotten(&mut self, (start, end): (Time, Time)) {

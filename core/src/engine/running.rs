@@ -1,0 +1,137 @@
+//! The engine one step at a time: how each further use moves the bill.
+//!
+//! It draws through the bill's own quota and prices through its periods. Amounts are in steps of
+//! 10⁻⁸ and are differences of lines as the bill shows them, so they sum to those lines exactly.
+
+use super::{
+    period::{PeriodUse, kind_of, line_decimals, period_around},
+    quota::{Demand, Quota},
+    results::LineKind,
+};
+use crate::{
+    error::{OrOverflow, Result},
+    holding::Holding,
+    money::LINE_DECIMALS,
+    pricing::model::Rate,
+    tally::Tally,
+    time::Time,
+};
+
+/// How far something moved the bill. Each figure can fall, as when a cheaper tier is reached.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Moved {
+    pub amount: i128,
+    pub free: i128,
+    pub pack: i128,
+    pub postpaid: i128,
+    pub rejected: i128,
+    pub unpriced: i128,
+}
+
+impl Moved {
+    /// Adds `other` this many times, which is 1 or -1.
+    #[inline]
+    pub fn add(&mut self, other: &Self, times: i128) -> Result<()> {
+        self.amount = self.amount.checked_add(other.amount * times).or_overflow()?;
+        self.free += other.free * times;
+        self.pack += other.pack * times;
+        self.postpaid += other.postpaid * times;
+        self.rejected += other.rejected * times;
+        self.unpriced += other.unpriced * times;
+        Ok(())
+    }
+
+    /// The lines of a period's `entry`th tariff.
+    #[inline]
+    pub fn of_tariff(tally: &Tally, period: &PeriodUse, entry: usize) -> Result<Self> {
+        let (decimals, mut sum) = (line_decimals(&tally.product), Self::default());
+        for charge in period.charges_of(tally, tally.settings.tier_basis, entry)? {
+            if let Rate::Priced(price) = charge.rate {
+                let off =
+                    period.off(price)?.map_or(Ok(0), |off| off.steps(charge.billed, decimals))?;
+                let amount = (price.steps(charge.billed, decimals)? - off)
+                    .checked_mul(10_i128.pow(LINE_DECIMALS - decimals));
+                sum.amount =
+                    amount.and_then(|amount| amount.checked_add(sum.amount)).or_overflow()?;
+            }
+            *match kind_of(&charge) {
+                LineKind::Free => &mut sum.free,
+                LineKind::Rejected => &mut sum.rejected,
+                LineKind::Unpriced => &mut sum.unpriced,
+                _ => &mut sum.postpaid,
+            } += i128::from(charge.units);
+        }
+        Ok(sum)
+    }
+}
+
+/// The latest month or day of one part of a meter.
+#[derive(Clone, Debug)]
+struct Open {
+    until: Time,
+    used: PeriodUse,
+    /// What each of its tariffs comes to so far.
+    lines: Vec<Moved>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Running {
+    pub quota: Quota,
+    /// By slot.
+    periods: Vec<Option<Open>>,
+}
+
+impl Running {
+    pub fn new(tally: &Tally) -> Self {
+        Self { quota: Quota::new(tally), periods: vec![None; tally.product.slot_of_api(0)] }
+    }
+
+    /// Takes the next use, which is in no earlier stretch than the meter's last. Tells `drawn` of
+    /// each holding and its share, and gives the units that the meter has left too.
+    #[inline]
+    pub fn step(
+        &mut self,
+        tally: &Tally,
+        demand: Demand,
+        mut drawn: impl FnMut(usize, &Holding, u64),
+    ) -> Result<(Moved, u64)> {
+        let (product, Demand { meter, part, at, units, .. }) = (&tally.product, demand);
+        let open = &mut self.periods[product.0.slots[meter] + part];
+        open.take_if(|open| at >= open.until);
+        let Open { used, lines, .. } = open.get_or_insert_with(|| Open {
+            until: period_around(tally, meter, at).end,
+            used: PeriodUse::new(tally, meter, part, at),
+            lines: Vec::new(),
+        });
+        let (mut moved, mut uncovered, mut left) = (Moved::default(), units, 0);
+        if product.meters()[meter].quota_part() == Some(part) {
+            (uncovered, left) =
+                self.quota.draw(tally, meter, at, units, |index, holding, units| {
+                    let (sum, gain) = match holding.is_bought() {
+                        true => (&mut used.pack, &mut moved.pack),
+                        false => (&mut used.free, &mut moved.free),
+                    };
+                    (*sum, *gain) = (*sum + units, *gain + i128::from(units));
+                    drawn(index, holding, units);
+                });
+        }
+        let tariff = (uncovered > 0).then(|| product.tariff_at(meter, at));
+        if let Some(tariff) = tariff {
+            used.add_postpaid(tariff, uncovered);
+            if lines.len() < used.postpaid.len() {
+                lines.insert(
+                    used.postpaid.partition_point(|known| known.0 < tariff),
+                    Moved::default(),
+                );
+            }
+        }
+        for (entry, (&(its, _), before)) in used.postpaid.iter().zip(lines).enumerate() {
+            if tariff == Some(its) || used.model(tally, its).uses_tier_count() {
+                moved.add(before, -1)?;
+                *before = Moved::of_tariff(tally, used, entry)?;
+                moved.add(before, 1)?;
+            }
+        }
+        Ok((moved, left))
+    }
+}
