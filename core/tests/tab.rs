@@ -188,6 +188,12 @@ fn receipts_follow_a_peak_in_any_order_of_recent_requests() {
             Tally::new(&product, Account::new()).unwrap(),
         );
         let mut sum = Sums::default();
+        // Enough requests that old ones are forgotten on the way.
+        for second in (0..50_001).filter(|_| seed == 0) {
+            let (start, end) = (later(at("2023-12"), second), later(at("2023-12"), second + 3));
+            add(&mut sum, &tab.charge(start, until(end), 1).unwrap());
+            tally.record(start, until(end), 1).unwrap();
+        }
         for day in (0..120).step_by(3) {
             let start = later(at("2024-01-30"), (day - rng.i64(0..20)) * 86_400 + rng.i64(-2..2));
             let (call, calls) =
@@ -210,6 +216,9 @@ fn forgotten_requests_take_no_late_request_and_no_overlapping_replica() {
     let (start, mut tab) = (at("2025-01-10"), Tab::new(&with_peak(), Account::new()).unwrap());
     tab.charge(start, until(later(start, 60)), 3).unwrap();
     let replica = tab.clone();
+    for second in 100..50_100 {
+        tab.charge(later(start, second), until(later(start, second + 1)), 1).unwrap();
+    }
     tab.charge(at("2025-04"), Api::Read, 1).unwrap();
     for error in
         [tab.charge(start, until(later(start, 1)), 1).unwrap_err(), tab.merge(replica).unwrap_err()]

@@ -5,14 +5,15 @@ use ratebook_core::{
     Bill, Call, Decimal, ErrorKind, Example, LineKind, Product, Result, Tally, Time, Value,
 };
 
-use crate::{faults::Faults, figures::usage_lines};
+use crate::{faults::Faults, figures::usage_lines, receipts};
 
 const ROUNDS: u64 = 8;
 
 type Rows = Vec<(Time, Call<'static>, u64)>;
 
 /// Checks that units are conserved, that order and grouping change nothing, that every quantity is
-/// priced or explicitly unpriced, and that every price list has a source.
+/// priced or explicitly unpriced, that a tab's receipts sum to the bill, and that every price list
+/// has a source.
 ///
 /// Every meter's models are probed and its figures are on the price sheet, so no example need use it.
 pub fn check_laws(product: &Product) -> Result<(), Faults> {
@@ -25,7 +26,13 @@ pub fn check_laws(product: &Product) -> Result<(), Faults> {
     let summed: Vec<_> = sheet.meters.iter().filter(|m| !m.peak).map(|meter| meter.id).collect();
     for example in &examples {
         for seed in 0..ROUNDS {
-            match broken_law(product, example, &summed, seed) {
+            let broken = broken_law(product, example, &summed, seed).and_then(|law| match law {
+                None if seed > 0 => {
+                    Ok(receipts::broken_law(product, example, seed)?.map(String::from))
+                }
+                law => Ok(law),
+            });
+            match broken {
                 Ok(None) => continue,
                 // More calls can make the example's refund one that the vendor denies.
                 Err(error) if seed > 0 && error.kind() == ErrorKind::Denied => continue,

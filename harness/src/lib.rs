@@ -3,6 +3,7 @@
 mod faults;
 mod figures;
 mod laws;
+mod receipts;
 mod snapshots;
 mod unfinished;
 

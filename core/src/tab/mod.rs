@@ -36,6 +36,8 @@ use crate::{
 const REMEMBERED: i64 = 35 * DAY;
 /// Forgetting requests goes through all of them, so it is done only this often.
 const FORGET_REQUESTS_EVERY: i64 = 7 * DAY;
+/// So few requests take too little memory to be worth forgetting.
+const REQUESTS_ALWAYS_KEPT: usize = 50_000;
 
 /// One account's running bill for one product.
 ///
@@ -201,7 +203,10 @@ impl Tab {
         self.forget_at.0 = latest.plus(HOUR);
         if latest >= self.forget_at.1 {
             self.forget_at.1 = latest.plus(FORGET_REQUESTS_EVERY);
-            for (peaks, levels) in self.tally.peaks.iter_mut().zip(&mut self.levels) {
+            let meters = self.tally.peaks.iter_mut().zip(&mut self.levels);
+            for (peaks, levels) in
+                meters.filter(|(peaks, _)| peaks.requests().count() > REQUESTS_ALWAYS_KEPT)
+            {
                 peaks.forget(horizon, &levels.peaks);
                 peaks.forgotten.into_iter().for_each(|(_, until)| levels.forget(until));
             }
@@ -219,8 +224,8 @@ impl Tab {
 
     /// Adds a replica's tab of the same product and account. Each call must be in only one of them.
     ///
-    /// Requests of a peak meter are kept for 35 days, so replicas that have such requests must be
-    /// merged within that time; later it is an error.
+    /// Beyond 50,000 requests of a peak meter, only those of 35 days are kept. Such replicas must
+    /// be merged within that time; later it is an error.
     pub fn merge(&mut self, other: Self) -> Result<()> {
         self.change(|tally| tally.merge(other.tally))
     }

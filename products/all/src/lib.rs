@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/running-bill.md")]
+struct Manual;
+
 pub use ratebook_core::registered;
 
 use ratebook_chatopera as _;
