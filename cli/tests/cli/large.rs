@@ -39,7 +39,7 @@ fn an_encoding_that_shows_only_late() {
     same_bill(&bill(gb18030(&text), "").json(0), &bill(&text, "").json(0));
 }
 
-/// A row with an id is never summed, so ids give the bill of plain row-by-row counting.
+/// A row with an odd id is never summed, so such ids give the bill of plain row-by-row counting.
 #[test]
 fn summed_rows_bill_as_single_ones() {
     let account = "\
@@ -73,7 +73,7 @@ fn summed_rows_bill_as_single_ones() {
                 ),
             };
             plain += &format!("{time},{rest}\n");
-            with_ids += &format!("{time},{rest},{id}\n");
+            with_ids += &format!("{time},{rest},#{id}\n");
         }
         let [summed, single] = [plain, with_ids]
             .map(|log| desk.put("log", log).json("bill log -a account.toml --by hour"));

@@ -77,8 +77,9 @@ impl Tally {
         Ok(tally)
     }
 
-    /// This tally with no usage.
-    pub(crate) fn blank(&self) -> Result<Self> {
+    /// This tally with no usage and no groups yet, for another thread to fill and
+    /// [merge](Self::merge).
+    pub fn blank(&self) -> Result<Self> {
         let blank = Self::new(&self.product, self.account.clone())?;
         Ok(Self {
             stretches: self.stretches.blank(),

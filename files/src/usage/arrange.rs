@@ -54,7 +54,11 @@ pub fn arrange(
         Some(only) if only != index => ProductLayout::default(),
         _ => product_layout(&header, entry, &own_columns, &across, index),
     };
-    let products: Vec<_> = catalog.entries.iter().enumerate().map(of_product).collect();
+    let mut products: Vec<_> = catalog.entries.iter().enumerate().map(of_product).collect();
+    let groups = context.mapping.groups.iter().map(|name| header.group(name));
+    let groups: Vec<_> = groups.collect::<Result<_, _>>()?;
+    let is_group = |at: usize| groups.iter().any(|source| source.index == Some(at));
+    products.iter_mut().for_each(|own| own.foreign.retain(|at| !is_group(*at)));
 
     let sources = products.iter().flat_map(|own| &own.sources).map(|(_, source)| source);
     let read: Vec<_> = sources.chain(&common).filter_map(|source| source.index).collect();
@@ -71,7 +75,7 @@ pub fn arrange(
         let is_row_label = at == 0 && header.names[at].is_empty();
         let is_sum = !across.is_empty()
             && (vocabulary::sums_up(header.names[at]) || is_year(header.names[at]));
-        let is_other = is_common(at) || vocabulary::is_no_count(header.names[at]);
+        let is_other = is_common(at) || is_group(at) || vocabulary::is_no_count(header.names[at]);
         !(common[CALLS].is_given() || is_other || is_row_label || is_sum)
     };
     let details = unread_where(&|at| !vocabulary::is_about_the_export(header.names[at]));
@@ -88,6 +92,7 @@ pub fn arrange(
         contents: unread_where(&|at| fields::is_content(header.names[at])),
         unread,
         common,
+        groups,
         across,
         roles: None,
     };

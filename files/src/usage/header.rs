@@ -114,6 +114,34 @@ impl<'h> Header<'h> {
         self.source(id, &spellings, &fallbacks)
     }
 
+    /// A column to group by: the one with that header, or else the one of ours that it names.
+    pub fn group(&self, name: &str) -> Result<Source, Fault> {
+        let (key, headers) = (folded(name), self.context.catalog.headers());
+        let ours = headers.iter().find(|all| all.iter().any(|header| folded(header) == key));
+        let spellings: Vec<_> = ours.into_iter().flatten().copied().map(folded).collect();
+        let tests: [&dyn Fn(usize) -> bool; 4] = [
+            &|at| self.names[at] == name,
+            &|at| folded(self.names[at].trim_end_matches("[]")) == key,
+            &|at| self.keys[at] == key,
+            &|at| spellings.contains(&self.keys[at]),
+        ];
+        let mut found = tests.iter().map(|test| (0..self.names.len()).filter(move |at| test(*at)));
+        let found = found.find(|all| all.clone().next().is_some()).into_iter().flatten();
+        let (index, partitions) = match found.collect::<Vec<_>>()[..] {
+            [first, second, ..] if !self.is_inner[second] => {
+                let [first, second] = [first, second].map(|at| quoted(self.names[at]));
+                let cause = format!("the columns {first} and {second} both match `--by {name}`");
+                return Err(Fault::fatal(cause));
+            }
+            [first, ..] => (Some(first), &[][..]),
+            [] => (None, self.partitions),
+        };
+        let partition = partitions.iter().find(|p| p.0 == key || spellings.contains(&p.0));
+        let set = ours.and_then(|all| self.context.mapping.constant(all[0]));
+        let constant = partition.map(|(_, value)| &value[..]).or(set).unwrap_or_default().into();
+        Ok(Source { index, constant, label: name.into() })
+    }
+
     /// The column that has one of the folded `spellings`, or else the one of `fallbacks`.
     pub fn source(
         &self,

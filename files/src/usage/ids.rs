@@ -1,18 +1,30 @@
 //! The ids seen so far, shared by all threads and files.
 //!
-//! An id is kept as 74 bits of its hash, with 32 bits of its row's content, in 12 bytes. Two
-//! different ids among 100 million share those bits about once in four million runs, and even then
+//! An id is kept as 73 bits of its hash, with 32 bits of its row's content, in 12 bytes. Two
+//! different ids among 100 million share those bits about once in two million runs, and even then
 //! the run stops with an error rather than dropping a row.
 
 use std::sync::{Mutex, PoisonError};
 
-use hashbrown::HashTable;
-
 /// Many small tables, so that threads rarely meet and growing one takes little spare memory.
 const SHARDS: usize = 1024;
 
-pub struct Ids(Vec<Mutex<HashTable<[u32; 3]>>>);
+pub struct Ids(Vec<Shard>);
 
+#[derive(Default)]
+#[repr(align(64))]
+struct Shard(Mutex<Table>);
+
+/// Linear probing, so that a look-up misses the cache once. It is from three to four fifths full,
+/// where a table that doubles would be as little as two fifths.
+#[derive(Default)]
+struct Table {
+    /// The hash's high half, its low half and the content. The low half is 0 in a free slot.
+    slots: Box<[[u32; 3]]>,
+    used: usize,
+}
+
+#[derive(Debug, PartialEq, Eq)]
 pub enum Seen {
     Never,
     Alike,
@@ -21,21 +33,60 @@ pub enum Seen {
 
 impl Ids {
     pub fn new() -> Self {
-        Self((0..SHARDS).map(|_| Mutex::default()).collect())
+        Self((0..SHARDS).map(|_| Shard::default()).collect())
     }
 
-    pub fn insert(&self, product: usize, id: &str, content: u32) -> Seen {
-        let hash = xxhash_rust::xxh3::xxh3_128_with_seed(id.as_bytes(), product as u64);
-        let (key, shard) = (hash as u64, (hash >> 64) as usize % SHARDS);
-        let key_of = |entry: &[u32; 3]| u64::from(entry[0]) << 32 | u64::from(entry[1]);
-        let mut table = self.0[shard].lock().unwrap_or_else(PoisonError::into_inner);
-        match table.find(key, |entry| key_of(entry) == key) {
-            Some(entry) if entry[2] == content => Seen::Alike,
-            Some(_) => Seen::Otherwise,
-            None => {
-                table.insert_unique(key, [(key >> 32) as u32, key as u32, content], key_of);
-                Seen::Never
-            }
+    #[inline]
+    pub fn insert(&self, product: usize, id: &[u8], content: u32) -> Seen {
+        let hash = xxhash_rust::xxh3::xxh3_128_with_seed(id, product as u64);
+        let (entry, shard) =
+            ([(hash >> 32) as u32, hash as u32 | 1, content], (hash >> 64) as usize % SHARDS);
+        let mut table = self.0[shard].0.lock().unwrap_or_else(PoisonError::into_inner);
+        if table.used * 5 >= table.slots.len() * 4 {
+            table.grow(shard);
         }
+        let slot = place(&mut table.slots, entry);
+        if slot[1] != 0 {
+            return if *slot == entry { Seen::Alike } else { Seen::Otherwise };
+        }
+        *slot = entry;
+        table.used += 1;
+        Seen::Never
+    }
+}
+
+impl Table {
+    #[cold]
+    fn grow(&mut self, shard: usize) {
+        // Shards start at different sizes, so that they are not all at their emptiest at once.
+        let size = (self.slots.len() * 4 / 3).max(48 + shard % 16);
+        let old = std::mem::replace(&mut self.slots, vec![[0; 3]; size].into());
+        for entry in old.into_iter().filter(|entry| entry[1] != 0) {
+            *place(&mut self.slots, entry) = entry;
+        }
+    }
+}
+
+/// The slot with the entry's hash, or else the free one where it belongs.
+#[inline]
+fn place(slots: &mut [[u32; 3]], [high, low, _]: [u32; 3]) -> &mut [u32; 3] {
+    let mut at = ((u64::from(high) * slots.len() as u64) >> 32) as usize;
+    while slots[at][1] != 0 && (slots[at][0], slots[at][1]) != (high, low) {
+        at = if at + 1 == slots.len() { 0 } else { at + 1 };
+    }
+    &mut slots[at]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_outlive_the_growth_of_their_tables() {
+        let ids = Ids::new();
+        for (content, seen) in [(1, Seen::Never), (1, Seen::Alike), (2, Seen::Otherwise)] {
+            assert!((0..150_000_u32).all(|id| ids.insert(0, &id.to_le_bytes(), content) == seen));
+        }
+        assert_eq!(ids.insert(1, &0_u32.to_le_bytes(), 2), Seen::Never);
     }
 }

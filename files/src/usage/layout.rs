@@ -48,6 +48,8 @@ pub struct Layout {
     /// Why no row can be taken, unless one of its cells holds what the header lacks.
     pub lack: Option<Fault>,
     pub common: [Source; 5],
+    /// The columns that rows are grouped by.
+    pub groups: Vec<Source>,
     /// One for each product of the catalog.
     pub products: Vec<ProductLayout>,
     /// The columns that no product reads and that the user did not name.
@@ -65,6 +67,12 @@ pub struct Layout {
     pub across: Vec<Part>,
     /// `None` if rows cannot be summed.
     pub roles: Option<Roles>,
+}
+
+impl Layout {
+    pub fn groups_by(&self, column: usize) -> bool {
+        self.groups.iter().any(|source| source.index == Some(column))
+    }
 }
 
 #[derive(Default)]
@@ -96,12 +104,13 @@ pub struct Roles {
     pub serial: u64,
     pub time: usize,
     pub calls: Option<usize>,
+    pub id: Option<usize>,
     /// Whether the user has said what a blank count is.
     pub has_default_calls: bool,
     pub quantities: Vec<usize>,
     /// The cells that make a row's kind, as runs of neighbours.
     pub key: Vec<Range<usize>>,
-    /// Ids, texts and the like: a row that fills one is a kind of its own.
+    /// Texts and the like: a row that fills one is a kind of its own.
     pub unique: Vec<usize>,
 }
 
@@ -143,7 +152,7 @@ impl Roles {
         // has its rows counted one by one.
         key.retain(|index| !quantities.contains(index));
         unique.retain(|index| !quantities.contains(index) && !key.contains(index));
-        unique.extend(id.index.iter().chain(&layout.contents));
+        unique.extend(&layout.contents);
         key.sort_unstable();
         key.dedup();
         let neighbours = key.chunk_by(|left, right| left + 1 == *right);
@@ -151,6 +160,7 @@ impl Roles {
             serial: SERIAL.fetch_add(1, Ordering::Relaxed),
             time: time.index?,
             calls: calls.index,
+            id: id.index,
             has_default_calls,
             quantities,
             key: neighbours.map(|run| run[0]..run[0] + run.len()).collect(),

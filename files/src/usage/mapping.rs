@@ -10,6 +10,8 @@ pub struct Mapping {
     /// Our column, and its value where a row has none.
     pub constants: Vec<(&'static str, String)>,
     pub ignored: Vec<String>,
+    /// The headers to group by, as the user gave them.
+    pub groups: Vec<String>,
 }
 
 impl Mapping {

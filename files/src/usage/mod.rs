@@ -6,6 +6,7 @@
 mod arrange;
 pub mod catalog;
 mod context;
+mod counts;
 mod groups;
 mod header;
 mod ids;
@@ -17,5 +18,6 @@ pub mod options;
 pub mod reading;
 mod rows;
 mod sink;
+mod sums;
 mod vocabulary;
 mod watch;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{catalog::Catalog, mapping::Mapping};
 use crate::{
-    cell::{number::Mark, written::DateOrder, zone::LocalZone},
+    cell::{number::Mark, text::folded, written::DateOrder, zone::LocalZone},
     error::{Error, Result},
     read::{
         options::Options,
@@ -34,6 +34,7 @@ pub struct ReadOptions {
     constants: Vec<(String, String)>,
     renames: Vec<(String, String)>,
     ignored: Vec<String>,
+    groups: Vec<String>,
 }
 
 impl ReadOptions {
@@ -68,6 +69,13 @@ impl ReadOptions {
     /// A header whose column is neither read nor warned of.
     pub fn ignore_column(mut self, header: impl Into<String>) -> Self {
         self.ignored.push(header.into());
+        self
+    }
+
+    /// A column whose values name the groups of users that the tallies keep apart, for
+    /// [`allocate`](ratebook_core::allocate). It is `--by`, and may be given several times.
+    pub fn group_by(mut self, column: impl Into<String>) -> Self {
+        self.groups.push(column.into());
         self
     }
 
@@ -140,6 +148,14 @@ impl ReadOptions {
                 return Err(Error::new(format!("`{column}` is given two values")));
             }
         }
-        Ok(Mapping { renames: by_id(&self.renames)?, constants, ignored: self.ignored.clone() })
+        for (index, column) in self.groups.iter().enumerate() {
+            if folded(column).is_empty() {
+                return Err(Error::at("--by", "expected the name of a column"));
+            } else if self.groups[..index].iter().any(|other| folded(other) == folded(column)) {
+                return Err(Error::at("--by", format!("`{column}` is given twice")));
+            }
+        }
+        let (ignored, groups) = (self.ignored.clone(), self.groups.clone());
+        Ok(Mapping { renames: by_id(&self.renames)?, constants, ignored, groups })
     }
 }

@@ -35,13 +35,17 @@ pub fn read_usage(
         return Err(Error::new("expected a tally for each product of the catalog, in its order"));
     }
     let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
+    let mapping = &options.mapping(catalog)?;
+    if !mapping.groups.is_empty() {
+        tallies.iter_mut().try_for_each(|tally| tally.group_by(&mapping.groups))?;
+    }
     // A thread starts from an empty tally, so that what was counted before is not counted again.
-    let blanks: Vec<_> = tallies.iter().map(blank).collect::<Result<_>>()?;
+    let blanks: Vec<_> = tallies.iter().map(Tally::blank).collect::<Result<_, _>>()?;
     let clock = |tally: &Tally| {
         let own = Clock::from(tally.product().vendor().zone);
         Clock { zone: options.zone, order: options.date_order, ..own }
     };
-    let (mapping, clocks) = (&options.mapping(catalog)?, tallies.iter().map(clock).collect());
+    let clocks = tallies.iter().map(clock).collect();
     let known = catalog.headers().into_iter().flatten().map(folded).collect();
     let context = Context { catalog, mapping, known, blanks: &blanks, clocks, ids: Ids::new() };
     let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS);
@@ -56,25 +60,19 @@ pub fn read_usage(
         return Err(Error::at(format!("--map {ours}={theirs}"), "no file has that column"));
     }
     let watch = &sinks[0].counter.watch;
+    summary.warnings.extend(watch.grouping.warnings(&mapping.groups)?);
     summary.remarks.extend(watch.remarks(catalog));
     summary.warnings.extend(overlap::warning(&watch.sketched, &summary.copies));
     let (mut repeated_ids, mut repeats, mut parts) = (0, Repeats::default(), Vec::new());
     for UsageSink { mut counter, .. } in sinks {
-        repeated_ids += counter.repeated;
+        repeated_ids += counter.counts.repeated;
         repeats.merge(take(&mut counter.watch.repeats));
-        counter.groups.finish(&mut counter.tallies)?;
-        parts.extend(counter.tallies.into_iter().enumerate());
+        counter.sums.finish(&mut counter.counts.tallies)?;
+        parts.extend(counter.counts.tallies.into_iter().enumerate());
     }
     summary.warnings.extend(repeats.warning());
     for (index, part) in parts {
         part.map(|part| tallies[index].merge(part)).transpose()?;
     }
     Ok(describe(summary, repeated_ids, tallies))
-}
-
-fn blank(tally: &Tally) -> Result<Tally> {
-    match tally.span() {
-        None => Ok(tally.clone()),
-        Some(_) => Ok(Tally::new(tally.product(), tally.account().clone())?),
-    }
 }

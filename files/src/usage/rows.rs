@@ -1,18 +1,19 @@
 //! Counts usage rows one by one, on one thread.
 
-use ratebook_core::{FieldKind, Tally, Time, Value};
+use ratebook_core::{FieldKind, Time, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::{
     catalog::{Column, Entry},
     context::Context,
-    groups::{Groups, kind_of},
+    counts::{Counts, see_id},
     ids::Seen,
     layout::{Layout, Part, Source},
+    sums::{Sums, kind_of},
     vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME, sums_up},
     watch::{
         findings::{Doubt, tells_of_failure},
-        print::{Print, hash},
+        print::Print,
         watcher::Watch,
     },
 };
@@ -31,19 +32,16 @@ type Values<'a> = SmallVec<[Value<'a>; 10]>;
 
 pub struct Counter<'c> {
     pub context: &'c Context<'c>,
-    /// One for each product, made on the thread that uses it.
-    pub tallies: Vec<Option<Tally>>,
-    pub groups: Groups,
+    pub counts: Counts,
+    pub sums: Sums,
     pub watch: Watch,
-    pub repeated: u64,
     last_product: usize,
 }
 
 impl<'c> Counter<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (tallies, groups, watch) =
-            (vec![None; context.blanks.len()], Groups::default(), Watch::default());
-        Self { context, tallies, groups, watch, repeated: 0, last_product: 0 }
+        let (counts, sums, watch) = (Counts::new(context), Sums::default(), Watch::default());
+        Self { context, counts, sums, watch, last_product: 0 }
     }
 
     pub fn count(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {
@@ -71,7 +69,7 @@ impl<'c> Counter<'c> {
         cells: &Cells<'_>,
         parts: &[&Part],
     ) -> Result<(), Fault> {
-        self.groups.forget();
+        self.sums.forget();
         let labels = layout.common.iter().filter_map(|source| source.index);
         // A remark to the right of the counts may mention a total without being one.
         let is_left = |at: &usize| *at < parts[0].column;
@@ -123,13 +121,23 @@ impl<'c> Counter<'c> {
         let id = Some(trimmed(common[ID].text(cells)))
             .filter(|id| across.is_none() && !means_absent(id));
         let id = id.filter(|id| !self.is_broken(&common[ID], id));
-        if let Some(id) = id
-            && !self.is_new(&common[ID], id, product, (time, calls, Print::of(api, &values)))?
-        {
-            return Ok(());
+        let Counts { tallies, groups, repeated } = &mut self.counts;
+        let tally = tallies[product].get_or_insert_with(|| context.blanks[product].clone());
+        let member = groups.of(&layout.groups, cells, product, tally);
+        let member = member.map_err(|error| Fault::fatal(error.reason()))?;
+        if let Some(id) = id {
+            check_id(&common[ID], id)?;
+            let content = (Print::of(api, &values), member);
+            match see_id(context, id.as_bytes(), (product, time, calls), content) {
+                Seen::Never => {}
+                Seen::Alike => {
+                    *repeated += 1;
+                    return Ok(());
+                }
+                Seen::Otherwise => return Err(reused_id(layout, id)),
+            }
         }
-        let tally = self.tallies[product].get_or_insert_with(|| context.blanks[product].clone());
-        tally.record_row(time, api, &values, calls).map_err(|error| {
+        tally.record_row_for(member.group, time, api, &values, calls).map_err(|error| {
             let is_it = |at: usize| Some(entry.columns[at].field.name.id) == error.field();
             let source = own.sources.iter().find(|(at, _)| is_it(*at));
             match source.map(|(_, source)| &source.label[..]).or(error.field()) {
@@ -149,10 +157,10 @@ impl<'c> Counter<'c> {
             self.judge_count(layout, cells, time, is_one_call(entry, layout, cells, id, &values));
         }
         self.judge_others(product, layout, cells);
-        if self.groups.wants_kind()
+        if self.sums.wants_kind()
             && let Some(kind) = kind_of(entry, layout, cells, (product, api), &values)
         {
-            self.groups.learn(kind, &mut self.tallies);
+            self.sums.learn(kind, &mut self.counts.tallies);
         }
         Ok(())
     }
@@ -161,7 +169,7 @@ impl<'c> Counter<'c> {
     fn judge_count(&mut self, layout: &Layout, cells: &Cells<'_>, time: Time, is_one_call: bool) {
         let calls = &layout.common[CALLS];
         match (calls.index, is_one_call) {
-            (Some(_), true) => self.groups.forget(),
+            (Some(_), true) => self.sums.forget(),
             (Some(_), false) => self.watch.findings.note(Doubt::BlankCount, &calls.label, ""),
             (None, true) => self.watch.summed.rule_out(),
             (None, false) => self.watch.summed.add(layout, cells, Some(time), &[]),
@@ -184,7 +192,7 @@ impl<'c> Counter<'c> {
         if let Some(&(at, _)) = failed {
             self.watch.findings.note(Doubt::Failure, &layout.header[at], &cells[at]);
             // Rows of a known kind are not seen again, and these are to be numbered.
-            self.groups.forget();
+            self.sums.forget();
         }
     }
 
@@ -283,39 +291,30 @@ impl<'c> Counter<'c> {
         let is_broken = is_error_value(trimmed(text));
         if is_broken {
             self.watch.findings.note(Doubt::ErrorValue, &source.label, text);
-            self.groups.forget();
+            self.sums.forget();
         }
         is_broken
     }
+}
 
-    /// Whether the row's id is new.
-    fn is_new(
-        &mut self,
-        source: &Source,
-        id: &str,
-        product: usize,
-        row: (Time, u64, Print),
-    ) -> Result<bool, Fault> {
-        if id.as_bytes().get(1) == Some(&b'.') && id.contains('E') && id.parse::<f64>().is_ok() {
-            let cause =
-                format!("{} was rounded by a spreadsheet; save the column as text", quoted(id));
-            return Err(Fault::in_column(&source.label, cause));
-        }
-        let content = hash(row) as u32;
-        match self.context.ids.insert(product, id, content) {
-            Seen::Never => Ok(true),
-            Seen::Alike => {
-                self.repeated += 1;
-                Ok(false)
-            }
-            Seen::Otherwise => Err(Fault::fatal(format!(
-                "column `{0}`: another row has the id {1} with other content; \
-                 if the column does not identify calls, give `--ignore-column {0}`",
-                source.label,
-                quoted(id),
-            ))),
-        }
+#[inline]
+fn check_id(source: &Source, id: &str) -> Result<(), Fault> {
+    if id.as_bytes().get(1) == Some(&b'.') && id.contains('E') && id.parse::<f64>().is_ok() {
+        let cause = format!("{} was rounded by a spreadsheet; save the column as text", quoted(id));
+        return Err(Fault::in_column(&source.label, cause));
     }
+    Ok(())
+}
+
+#[cold]
+fn reused_id(layout: &Layout, id: &str) -> Fault {
+    let group = if layout.groups.is_empty() { "" } else { " or in another group" };
+    Fault::fatal(format!(
+        "column `{0}`: another row has the id {1} with other content{group}; \
+         if the column does not identify calls, give `--ignore-column {0}`",
+        layout.common[ID].label,
+        quoted(id),
+    ))
 }
 
 /// The row's count, if it or the user states one.

@@ -49,7 +49,9 @@ impl<'c> UsageSink<'c> {
         let is_single = layout.common[PRODUCT].index.is_none() && layout.across.is_empty();
         let foreign = layout.products.iter().flat_map(|own| &own.foreign).filter(|_| is_single);
         let unread = layout.unread.iter().chain(foreign).filter(|at| **at < outer);
-        watch.list_unread(unread.map(|at| &layout.header[*at]));
+        watch
+            .list_unread(unread.filter(|at| !layout.groups_by(**at)).map(|at| &layout.header[*at]));
+        watch.grouping.see(&layout);
         watch.repeats.headers.extend(layout.request_id.map(|at| layout.header[at].clone()));
         self.note_renamed(header);
         Ok(layout)
@@ -131,7 +133,10 @@ impl Sink for UsageSink<'_> {
         let is_count = is_common(CALLS) || layout.across.iter().any(|part| part.column == column);
         if is_count || is_common(ID) || fields.clone().any(|field| field.whole_row) {
             Role::Own
-        } else if fields.next().is_some() || (0..layout.common.len()).any(is_common) {
+        } else if fields.next().is_some()
+            || (0..layout.common.len()).any(is_common)
+            || layout.groups_by(column)
+        {
             Role::Shared
         } else {
             Role::Unread
@@ -180,8 +185,8 @@ impl Sink for UsageSink<'_> {
 
     #[inline]
     fn quick_row(&mut self, layout: &Layout, row: &(impl RawRow + ?Sized)) -> bool {
-        let Counter { context, groups, tallies, watch, .. } = &mut self.counter;
-        groups.add(context, layout, tallies, watch, row).is_some()
+        let Counter { context, sums, counts, watch, .. } = &mut self.counter;
+        sums.add(context, layout, counts, watch, row).is_some()
     }
 
     fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {

@@ -2,6 +2,7 @@
 //! next to nothing a row, and its memory does not grow with a file.
 
 pub mod findings;
+pub mod grouping;
 pub mod overlap;
 pub mod print;
 pub mod repeats;

@@ -6,6 +6,7 @@ use ratebook_core::Time;
 
 use super::{
     findings::Findings,
+    grouping::Grouping,
     overlap::{Sketch, Sketched},
     print::{Print, hash},
     repeats::Repeats,
@@ -22,6 +23,7 @@ const UNREAD_LISTED: usize = 30;
 #[derive(Default)]
 pub struct Watch {
     pub findings: Findings,
+    pub grouping: Grouping,
     pub summed: Summed,
     pub repeats: Repeats,
     /// One for each product, or none if there is no other file to overlap.
@@ -81,6 +83,7 @@ impl Watch {
     /// Takes over what another thread saw of the file that has just ended.
     pub fn absorb(&mut self, other: &mut Self) {
         self.findings.merge(take(&mut other.findings));
+        self.grouping.absorb(&mut other.grouping);
         for (ours, theirs) in self.sketches.iter_mut().zip(&mut other.sketches) {
             ours.merge(take(theirs));
         }
@@ -91,6 +94,7 @@ impl Watch {
 
     /// Ends a file, once all other threads are absorbed.
     pub fn close(&mut self, file: &str) -> Vec<String> {
+        self.grouping.close(file);
         let sketches = self.sketches.iter_mut().map(take).enumerate();
         self.sketched.extend(sketches.filter_map(|(product, sketch)| sketch.close(file, product)));
         self.read_late.extend(self.findings.api_headers.iter().cloned());
