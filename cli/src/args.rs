@@ -5,8 +5,8 @@ use ratebook_files::{Catalog, Result};
 
 use crate::{
     columns,
-    commands::{bill, plan, products, quote, reconcile, refund},
-    output,
+    commands::{allocate, bill, forecast, plan, products, quote, reconcile, refund},
+    help, output,
     status::Status,
 };
 
@@ -21,7 +21,7 @@ Example:
   ratebook bill usage.csv --account account.toml
 
 Exit status: 0 done; 1 bad input; 2 wrong command line; 3 some usage is unpriced;
-4 `reconcile` found a difference; 5 a warning, with `--strict`"
+4 `reconcile` found a difference; 5 a warning, with `--strict`; 6 over budget"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -45,6 +45,19 @@ Examples:
   ratebook bill logs/*.gz --account account.toml --format html --output bill.html
   ratebook bill export.xlsx --product PRODUCT --map time=created_at --zone UTC")]
     Bill(bill::Args),
+
+    /// Share the bill among teams, customers or any other column
+    #[command(after_help = "\
+Examples:
+  ratebook allocate usage.csv --by team --account account.toml --from 2025-03
+  ratebook allocate logs/ --by customer.id --by env --format csv --output customers.csv")]
+    Allocate(allocate::Args),
+
+    /// Say how the month will end, and when a budget or a quota runs out
+    #[command(
+        after_help = "Example:\n  ratebook forecast logs/ --account account.toml --budget 5000"
+    )]
+    Forecast(forecast::Args),
 
     /// Find the cheapest packs to buy
     #[command(after_help = "\
@@ -73,7 +86,7 @@ Examples:
 /// With the products' own options, and with a real product in the examples.
 fn definition(catalog: &Catalog, shows_columns: bool) -> clap::Command {
     let product = example_product(catalog).unwrap_or("PRODUCT");
-    let command = Cli::command().mut_subcommands(|command| {
+    let command = help::grouped(Cli::command()).mut_subcommands(|command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         command.after_help(examples.replace("PRODUCT", product))
     });
@@ -99,6 +112,8 @@ pub fn run(catalog: &Catalog) -> Result<Status> {
             quote::run(catalog, &args)
         }
         Command::Bill(args) => bill::run(catalog, &args),
+        Command::Allocate(args) => allocate::run(catalog, &args),
+        Command::Forecast(args) => forecast::run(catalog, &args),
         Command::Plan(mut args) => {
             args.common.reading.set.extend(set);
             plan::run(catalog, &args)

@@ -1,6 +1,6 @@
 //! The opening that the commands share: the account and the usage, read into tallies.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use ratebook_core::{Note, NoteKind, Tally};
 use ratebook_files::{AccountFile, Catalog, Error, Input, ReadOptions, Result, read_usage};
@@ -32,6 +32,8 @@ pub struct Inputs<'c> {
     /// One for each product of the catalog.
     pub tallies: Vec<Tally>,
     pub input: Input,
+    /// Whether the usage or the account also names products of another currency than those taken.
+    pub has_other_currency: bool,
     common: &'c Common,
     usage: &'c [PathBuf],
 }
@@ -49,7 +51,16 @@ impl Common {
         let options = self.reading.options()?;
         let account = AccountFile::open(self.account.as_deref(), &options)?;
         let (tallies, input) = (account.tallies(catalog)?, Input::default());
-        Ok(Inputs { catalog, account, options, tallies, input, common: self, usage })
+        Ok(Inputs {
+            catalog,
+            account,
+            options,
+            tallies,
+            input,
+            has_other_currency: false,
+            common: self,
+            usage,
+        })
     }
 }
 
@@ -61,17 +72,25 @@ impl Inputs<'_> {
     }
 
     /// Takes the tallies of the products that the usage or the account names: at least one, and
-    /// all in one currency.
+    /// all in one currency. Usage in a single currency picks it.
     pub fn take_used(&mut self) -> Result<Vec<Tally>> {
         let currency = |tally: &Tally| tally.product().vendor().currency.code();
-        let is_wanted = |t: &Tally| {
-            self.common.currency.as_ref().is_none_or(|code| code.eq_ignore_ascii_case(currency(t)))
-        };
         let is_used =
             |t: &Tally| t.span().is_some() || self.account.mentions(self.catalog, t.product().id());
         let (used, mut idle): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.tallies).into_iter().partition(is_used);
+        let is_logged = |tally: &&Tally| tally.span().is_some();
+        let has_cost = |tally: &&Tally| {
+            is_logged(tally) || tally.bill().map_or(true, |bill| !bill.statements.is_empty())
+        };
+        let only = |codes: BTreeSet<_>| codes.first().copied().filter(|_| codes.len() == 1);
+        let picked = (self.common.currency.as_deref())
+            .or_else(|| only(used.iter().filter(is_logged).map(currency).collect()))
+            .or_else(|| only(used.iter().filter(has_cost).map(currency).collect()));
+        let is_wanted =
+            |t: &Tally| picked.is_none_or(|code| code.eq_ignore_ascii_case(currency(t)));
         let (mut kept, left_out): (Vec<_>, Vec<_>) = used.into_iter().partition(is_wanted);
+        self.has_other_currency = !left_out.is_empty();
         if let Some(other) = kept.iter().find(|tally| currency(tally) != currency(&kept[0])) {
             let (first, other) = (currency(&kept[0]), currency(other));
             return Err(Error::new(format!(
@@ -85,7 +104,7 @@ impl Inputs<'_> {
                 .ok_or_else(|| Error::at("--currency", "no product is priced in it"))?;
             kept.push(idle.swap_remove(any));
         }
-        self.input.warnings.extend(left_out.iter().map(|tally| {
+        self.input.warnings.extend(left_out.iter().filter(has_cost).map(|tally| {
             let text = format!("Left out, since it is priced in {}.", currency(tally));
             Note::new(NoteKind::Warning, text).about(tally.product().id())
         }));

@@ -10,11 +10,13 @@
 //! [`ratebook_core::register!`]. To read and write the files without a command line, use
 //! [`ratebook_files`].
 
+mod amount;
 mod args;
 mod clock;
 mod columns;
 mod commands;
 mod demand;
+mod help;
 mod inputs;
 mod output;
 mod progress;

@@ -57,11 +57,22 @@ impl Output {
     }
 
     pub fn json(&self, value: &impl serde::Serialize) -> Result<()> {
-        self.text(&(serde_json::to_string_pretty(value).map_err(|e| Error::at("JSON", e))? + "\n"))
+        self.stream(|to| {
+            serde_json::to_writer_pretty(&mut *to, value)?;
+            writeln!(to)
+        })
     }
 
     pub fn text(&self, text: &str) -> Result<()> {
-        self.file().map_or_else(|| print(text), |path| write_whole(path, text))
+        self.stream(|to| to.write_all(text.as_bytes()))
+    }
+
+    /// Writes a result as it is made.
+    pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        match self.file() {
+            Some(path) => stream_to_file(path, write),
+            None => stream_to_stdout(write),
+        }
     }
 }
 
@@ -72,10 +83,21 @@ pub fn is_within(file: &Path, other: &Path) -> bool {
         || real(file).zip(real(other)).is_some_and(|(file, other)| file.starts_with(other))
 }
 
-/// A reader that has gone, as `head` does, is no error.
 pub fn print(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    stream_to_stdout(|to| to.write_all(text.as_bytes()))
+}
+
+fn buffered(
+    to: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut to = io::BufWriter::with_capacity(64 << 10, to);
+    write(&mut to).and_then(|()| to.flush())
+}
+
+/// A reader that has gone, as `head` does, is no error.
+fn stream_to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    match buffered(io::stdout().lock(), write) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::at("standard output", error))
         }
@@ -88,12 +110,16 @@ pub fn complain(kind: &str, message: &str) {
     let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
 }
 
-/// Writes beside the file and then renames, so that it holds either the old text or the new.
 pub fn write_whole(path: &Path, text: &str) -> Result<()> {
-    let write = || -> io::Result<()> {
+    stream_to_file(path, |to| to.write_all(text.as_bytes()))
+}
+
+/// Writes beside the file and then renames, so that it holds either the old text or the new.
+fn stream_to_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let replace = || -> io::Result<()> {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, text);
+            return buffered(fs::File::create(path)?, write);
         } else if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
             return Err(io::Error::other("the file is read-only"));
         }
@@ -104,9 +130,9 @@ pub fn write_whole(path: &Path, text: &str) -> Result<()> {
         let mut draft =
             tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
         old.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
-        draft.write_all(text.as_bytes())?;
+        buffered(&mut draft, write)?;
         draft.as_file().sync_all()?;
         draft.persist(&target).map(drop).map_err(|error| error.error)
     };
-    write().map_err(|error| Error::at(path.display(), error))
+    replace().map_err(|error| Error::at(path.display(), error))
 }

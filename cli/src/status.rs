@@ -8,6 +8,7 @@ pub enum Status {
     Unpriced = 3,
     Differs = 4,
     Warned = 5,
+    OverBudget = 6,
 }
 
 impl Status {

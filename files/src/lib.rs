@@ -13,7 +13,7 @@ pub use account::file::AccountFile;
 pub use cell::written::DateOrder;
 pub use error::{Error, Result};
 pub use read::progress::Progress;
-pub use report::{csv::to_csv, focus::to_focus, html::to_html};
+pub use report::{allocation::AllocationReport, csv::to_csv, focus::to_focus, html::to_html};
 pub use tencent::bill::{VendorFiles, read_tencent_bill};
 pub use usage::{
     catalog::Catalog,

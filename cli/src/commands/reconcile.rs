@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use ratebook_core::{Month, ReconcileOptions};
-use ratebook_files::{Catalog, Error, Result, read_tencent_bill, typed};
+use ratebook_files::{Catalog, Error, Result, read_tencent_bill};
 use rust_decimal::Decimal;
 
-use crate::{inputs::Common, output::TableOrJson, reading::pair, report, status::Status};
+use crate::{
+    amount::not_negative, inputs::Common, output::TableOrJson, reading::pair, report,
+    status::Status,
+};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -30,7 +33,7 @@ pub struct Args {
     vendor_name: Vec<(String, String)>,
 
     /// The largest difference that still counts as a match
-    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = tolerance)]
+    #[arg(long, value_name = "AMOUNT", default_value = "0.01", value_parser = not_negative)]
     tolerance: Decimal,
 
     /// The first month of use to compare [default: the first on the vendor's bill]
@@ -77,9 +80,4 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
         (true, true) => Status::Done,
     };
     Ok(writer.status(status, &result.notes))
-}
-
-fn tolerance(text: &str) -> Result<Decimal> {
-    let amount = typed::amount(text)?;
-    if amount < Decimal::ZERO { Err(Error::new("expected 0 or more")) } else { Ok(amount) }
 }

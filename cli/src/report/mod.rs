@@ -1,5 +1,6 @@
 //! Results in each format.
 
+pub mod forecast;
 pub mod plan;
 pub mod reconciliation;
 pub mod refunds;

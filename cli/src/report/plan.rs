@@ -2,10 +2,10 @@
 
 use ratebook_core::{
     LineKind, Note, NoteKind, Plan, Purchase, Statement, WhatIf,
-    text::{self, Page, Tone, counted, grouped},
+    text::{self, Page, Tone, grouped},
 };
 
-use super::words::{grouped_money, with_warnings};
+use super::words::{grouped_money, served_by, with_warnings};
 
 pub fn page(plan: &Plan) -> Page {
     let (mut page, notes) = (Page::default(), notes(plan));
@@ -54,6 +54,7 @@ pub fn page(plan: &Plan) -> Page {
         text::packs(&mut page, &plan.held);
     }
     page.notes(&notes);
+    text::price_lists(&mut page, &plan.price_lists);
     page
 }
 
@@ -69,18 +70,17 @@ pub fn notes(plan: &Plan) -> Vec<Note> {
 }
 
 fn purchase(purchase: &Purchase) -> [String; 6] {
-    let api = purchase.api.as_ref().map_or_else(String::new, |api| format!(" {api}"));
     let fate = match purchase.unused {
         0 => String::new(),
         unused => format!(
             "{} will expire unused on {}",
-            counted(unused, "unit"),
+            text::quantity(purchase.unit, unused),
             purchase.expires.date_naive()
         ),
     };
     [
         purchase.bought.date_naive().to_string(),
-        format!("{}{api}", purchase.product),
+        served_by(purchase),
         format!("{} ×", grouped(purchase.count)),
         purchase.pack.into(),
         grouped_money(purchase.price),
@@ -104,7 +104,7 @@ fn what_if(case: &WhatIf) -> [String; 3] {
     let remark = match (case.total, case.unserved) {
         (None, _) => "the vendor would deny a refund in the account".into(),
         (_, 0) => String::new(),
-        (_, units) => format!("and {} rejected or unpriced", counted(units, "unit")),
+        _ => "and some use is rejected or unpriced".into(),
     };
     let direction = if case.demand_percent < 100 { "lower" } else { "higher" };
     [format!("{change}% {direction}"), case.total.map_or("unknown".into(), grouped), remark]

@@ -1,7 +1,7 @@
 //! Wording that the tables share.
 
 use ratebook_core::{
-    Decimal, Note, NoteKind,
+    Decimal, Note, NoteKind, Purchase,
     text::{counted, grouped, money},
 };
 
@@ -15,4 +15,10 @@ pub fn with_warnings(notes: &[Note]) -> String {
         0 => String::new(),
         count => format!(", with {}", counted(count, "warning")),
     }
+}
+
+/// The product of a purchase, and its API where that matters.
+pub fn served_by(purchase: &Purchase) -> String {
+    let api = purchase.api.as_ref().map_or_else(String::new, |api| format!(" {api}"));
+    format!("{}{api}", purchase.product)
 }

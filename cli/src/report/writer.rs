@@ -1,7 +1,7 @@
 //! Writes a result in the form asked for, and settles the exit status.
 
-use ratebook_core::{Bill, Note, NoteKind, Tally, text};
-use ratebook_files::{Input, Result};
+use ratebook_core::{Allocation, Bill, Note, NoteKind, Tally, text};
+use ratebook_files::{AllocationReport, Input, Result};
 use serde::Serialize;
 
 use crate::{
@@ -84,12 +84,38 @@ impl Writer {
             Format::Csv => self.output.text(&ratebook_files::to_csv(bill)?),
             Format::Focus => self.output.text(&ratebook_files::to_focus(bill, tallies)?),
         }?;
-        // These two have no place for notes, and a warning must not be lost.
-        if matches!(format, Format::Csv | Format::Focus) {
-            let warnings = bill.notes.iter().filter(|note| note.kind == NoteKind::Warning);
+        format.tell_apart(&bill.notes, input);
+        Ok(self.status(Status::of(bill), &bill.notes))
+    }
+
+    pub fn allocation(
+        &self,
+        allocation: &Allocation,
+        input: &Input,
+        tallies: &[Tally],
+        format: Format,
+    ) -> Result<Status> {
+        let report = AllocationReport::new(allocation, tallies);
+        let write = |page, format| self.table_or_json(allocation, || page, input, format);
+        match format {
+            Format::Table => write(report.to_table()?, TableOrJson::Table),
+            Format::Json => write(text::Page::default(), TableOrJson::Json),
+            Format::Html => self.output.text(&report.to_html(input)?),
+            Format::Csv => self.output.stream(|to| report.write_csv(to)),
+            Format::Focus => self.output.stream(|to| report.write_focus(to)),
+        }?;
+        format.tell_apart(&allocation.notes, input);
+        Ok(self.status(Status::of(&allocation.bill), &allocation.notes))
+    }
+}
+
+impl Format {
+    /// Two formats have no place for notes, and a warning must not be lost.
+    fn tell_apart(self, notes: &[Note], input: &Input) {
+        if matches!(self, Self::Csv | Self::Focus) {
+            let warnings = notes.iter().filter(|note| note.kind == NoteKind::Warning);
             warnings.for_each(|note| complain("warning", &note.to_string()));
             input.remarks.iter().for_each(|remark| complain("note", remark));
         }
-        Ok(self.status(Status::of(bill), &bill.notes))
     }
 }

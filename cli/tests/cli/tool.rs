@@ -4,7 +4,16 @@ use crate::desk::*;
 
 #[test]
 fn every_command_has_help_with_an_example() {
-    for command in ["products", "quote", "bill", "plan", "refund", "reconcile", "completions"] {
+    let overview = Desk::new().run("--help").text(0);
+    assert!(overview.lines().count() <= 36, "{overview}");
+    // The script names every command, whatever the overview lists.
+    let script = Desk::new().run("completions fish").text(0);
+    let named = script.lines().filter(|line| line.contains("needs_command"));
+    let commands = named.filter_map(|line| line.split_once("-a \"")?.1.split('"').next());
+    let commands = Vec::from_iter(commands.filter(|command| *command != "help"));
+    assert!(commands.len() >= 9);
+    for command in commands {
+        assert!(overview.contains(&format!("\n  {command} ")), "{command}");
         let help = Desk::new().run(&format!("{command} --help")).text(0);
         says(help.split_once("\nExample").unwrap().1, &[&format!("ratebook {command} ")]);
     }

@@ -151,6 +151,7 @@ pub fn forecast(tallies: &[Tally], options: &ForecastOptions) -> Result<Forecast
             .filter_map(|product| product.over_budget_at)
             .chain(over)
             .min(),
+        overall_over_budget_at: over,
         products,
         runs_out,
         projected_with_purchases: (!purchases.is_empty()).then_some(with_purchases),

@@ -46,6 +46,9 @@ pub struct Forecast {
     /// if the month ends within every budget.
     #[serde(serialize_with = "as_text")]
     pub over_budget_at: Option<DateTime<FixedOffset>>,
+    /// The same for [`budget`](Self::budget) alone.
+    #[serde(serialize_with = "as_text")]
+    pub overall_over_budget_at: Option<DateTime<FixedOffset>>,
     /// Each product, by id.
     pub products: Vec<ProductForecast>,
     /// Each grant, gift and order of this month, the soonest to end first.

@@ -6,6 +6,7 @@
 mod bill;
 mod example;
 mod page;
+mod quantity;
 mod sheet;
 
 pub use bill::bill;
@@ -18,4 +19,5 @@ pub use {
     crate::show::{counted, grouped, money, time},
     bill::{fate, packs, price_lists},
     page::{Tone, printable},
+    quantity::quantity,
 };

@@ -104,6 +104,12 @@ impl Page {
         }
     }
 
+    /// Adds only the warnings and doubts, for a page that leaves the rest to the bill.
+    pub fn pressing_notes(&mut self, notes: &[Note]) {
+        let is_pressing = |note: &&Note| matches!(note.kind, NoteKind::Warning | NoteKind::Doubt);
+        self.notes(&Vec::from_iter(notes.iter().filter(is_pressing).cloned()));
+    }
+
     /// Adds another page, after an empty line.
     pub(crate) fn append(&mut self, other: Self) {
         self.line(Tone::Plain, "");

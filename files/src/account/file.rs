@@ -2,7 +2,9 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use ratebook_core::{Account, Gift, Order, Setting, Tally};
+use ratebook_core::{
+    Account, Discount, DiscountOn, ForecastOptions, Gift, Id, Order, Setting, Tally,
+};
 use toml_edit::{Document, Item, TableLike};
 
 use super::entries::{self, Entries, place};
@@ -17,6 +19,7 @@ use crate::{
 };
 
 const TOP_UPS: &str = "top_ups";
+const BUDGET: &str = "budget";
 const LARGEST: u64 = 64 << 20;
 
 /// An account file: TOML with a table for each product, and the vendors' top-ups.
@@ -69,8 +72,13 @@ impl AccountFile {
     pub fn tallies(&self, catalog: &Catalog) -> Result<Vec<Tally>> {
         let root = self.root();
         let mut seen = Vec::new();
-        for (key, _) in root.table.iter().filter(|(key, _)| folded(key) != folded(TOP_UPS)) {
-            let ids = catalog.entries.iter().map(|entry| entry.product.id()).chain([TOP_UPS]);
+        for (key, _) in root
+            .table
+            .iter()
+            .filter(|(key, _)| ![&folded(TOP_UPS), BUDGET].contains(&&folded(key)[..]))
+        {
+            let ids =
+                catalog.entries.iter().map(|entry| entry.product.id()).chain([TOP_UPS, BUDGET]);
             let unknown = |_| root.fault(key, ratebook_core::Error::unknown("product", key, ids));
             let product = catalog.products.find(key).map_err(unknown)?;
             if seen.contains(&product) {
@@ -89,7 +97,22 @@ impl AccountFile {
             }
             Tally::new(&entry.product, account).map_err(|error| self.locate(catalog, error))
         };
-        catalog.entries.iter().map(tally).collect()
+        let tallies = catalog.entries.iter().map(tally).collect::<Result<_>>()?;
+        self.budgets(catalog).map(|_| tallies)
+    }
+
+    /// Its budgets, for all products together and for each, as the options of a forecast.
+    pub fn budgets(&self, catalog: &Catalog) -> Result<ForecastOptions> {
+        self.root().spelled_once(BUDGET)?;
+        let overall = self.root().optional(BUDGET, entries::budget)?;
+        let mut options = overall.into_iter().fold(ForecastOptions::new(), ForecastOptions::budget);
+        for id in catalog.products().map(|product| product.id()) {
+            let Some(table) = self.table_of(catalog, id)? else { continue };
+            if let Some(amount) = table.optional(BUDGET, entries::budget)? {
+                options = options.budget_for(id, amount);
+            }
+        }
+        Ok(options)
     }
 
     /// Whether the file has a table for this product.
@@ -105,6 +128,9 @@ impl AccountFile {
             let (entries, index) = match error.entry() {
                 Some(ratebook_core::Entry::Order(index)) => (table?.list("packs").ok()?, index),
                 Some(ratebook_core::Entry::Gift(index)) => (table?.list("gifts").ok()?, index),
+                Some(ratebook_core::Entry::Discount(index)) => {
+                    (table?.list("discounts").ok()?, index)
+                }
                 Some(ratebook_core::Entry::TopUp(index)) => {
                     (self.top_ups_of(catalog, product.vendor().id).ok()?, index)
                 }
@@ -170,11 +196,14 @@ impl AccountFile {
 
 fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> {
     let settings = entry.product.settings();
-    let keys = ["opened", "packs", "gifts"].into_iter().chain(settings.iter().map(|s| s.name.id));
+    let keys = ["opened", "packs", "gifts", "discounts", BUDGET]
+        .into_iter()
+        .chain(settings.iter().map(|s| s.name.id));
     table.allow(&keys.collect::<Vec<_>>())?;
     let time = |text: &str| clock.parse(text);
     let api = |text: &str| {
-        entry.apis.find(text).map(|at| entry.product.apis()[at].id).map_err(|e| e.to_string())
+        // What is no API may be a meter, which the core knows.
+        Ok(entry.apis.find(text).map_or(text, |at| entry.product.apis()[at].id).to_owned())
     };
     let mut account =
         table.optional("opened", time)?.into_iter().fold(Account::new(), Account::opened);
@@ -193,8 +222,8 @@ fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> 
         order = pack.optional("paid", entries::amount)?.into_iter().fold(order, Order::paid);
         order = pack.optional("refunded", time)?.into_iter().fold(order, Order::refunded);
         if pack.has("left") || pack.has("left_at") {
-            order =
-                order.left(pack.required("left", entries::count)?, pack.required("left_at", time)?);
+            let left = pack.required("left", entries::quantity)?;
+            order = order.left_as(left, pack.required("left_at", time)?);
         }
         account = account.order(order);
     }
@@ -206,13 +235,30 @@ fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> 
                 return Err(gift.fault("pack", "a gift has either `pack`, or `units` and `until`"));
             }
             Some(pack) => Gift::pack(pack, given),
-            None => Gift::units(
-                gift.required("units", entries::count)?,
+            None => Gift::of(
+                gift.required("units", entries::quantity)?,
                 given,
                 gift.required("until", time)?,
             ),
         };
         account = account.gift(gift.optional("api", api)?.into_iter().fold(content, Gift::api));
     }
+    for terms in table.list("discounts")? {
+        terms.allow(&["percent", "on", "from", "to", "api"])?;
+        let mut discount = Discount::percent(terms.required("percent", entries::percent)?);
+        discount = terms.optional("on", discount_on)?.into_iter().fold(discount, Discount::on);
+        discount =
+            terms.optional("from", entries::month)?.into_iter().fold(discount, Discount::from);
+        discount = terms.optional("to", entries::month)?.into_iter().fold(discount, Discount::to);
+        discount = terms.optional("api", api)?.into_iter().fold(discount, Discount::api);
+        account = account.discount(discount);
+    }
     Ok(account)
+}
+
+fn discount_on(text: &str) -> Result<DiscountOn, String> {
+    let known = DiscountOn::ALL.iter().map(|on| on.id());
+    folded(text)
+        .parse()
+        .map_err(|_| ratebook_core::Error::unknown("charge", text, known).to_string())
 }

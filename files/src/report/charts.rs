@@ -1,20 +1,28 @@
-//! The geometry of the page's charts, in whole thousandths of their width and height.
+//! The geometry of the pages' charts, in whole thousandths of their width and height.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use chrono::{DateTime, FixedOffset};
 use ratebook_core::{
-    Bill, Month, PackState, PackStatus,
+    Bill, PackState, PackStatus, Statement,
     text::{grouped, time},
 };
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 use serde::Serialize;
 
+use super::words::{grouped_money, or_unpriced};
+
 const FULL: i64 = 1_000;
 
 #[derive(Serialize)]
+pub struct Legend<'a> {
+    pub title: &'a str,
+    pub total: String,
+}
+
+#[derive(Serialize)]
 pub struct Bar {
-    month: Month,
+    label: String,
     total: String,
     segments: Vec<Segment>,
 }
@@ -28,40 +36,61 @@ struct Segment {
     label: String,
 }
 
-/// A bar a month. Where refunds make a product's month negative, it goes left of the zero line,
-/// whose place comes with the bars.
+/// What a bar shows.
+pub struct Stack {
+    pub label: String,
+    pub total: String,
+    /// Each product's amount.
+    pub amounts: Vec<(&'static str, Decimal)>,
+}
+
+/// The ids of a bill's products, in the order of the legend.
+pub fn products(bill: &Bill) -> Vec<&'static str> {
+    let ids: BTreeSet<_> = bill.statements.iter().map(|statement| statement.product).collect();
+    ids.into_iter().collect()
+}
+
+/// A bar a month.
 pub fn months(bill: &Bill, products: &[&str]) -> (Vec<Bar>, i64) {
-    let mut months = BTreeMap::<Month, Vec<_>>::new();
-    bill.statements
-        .iter()
-        .for_each(|statement| months.entry(statement.month).or_default().push(statement));
+    let stack = |month: &[Statement]| {
+        let total = grouped_money(month.iter().map(|statement| statement.total).sum());
+        Stack {
+            label: month[0].month.to_string(),
+            total: or_unpriced(total, month.iter().all(|statement| statement.complete)),
+            amounts: month.iter().map(|statement| (statement.product, statement.total)).collect(),
+        }
+    };
+    bars(bill.statements.chunk_by(|a, b| a.month == b.month).map(stack).collect(), products)
+}
+
+/// A negative amount, as refunds can give, goes left of the zero line, whose place comes with the
+/// bars.
+pub fn bars(stacks: Vec<Stack>, products: &[&str]) -> (Vec<Bar>, i64) {
     let reach = |side: fn(Decimal, Decimal) -> Decimal| {
-        let sums = months
-            .values()
-            .map(|month| month.iter().map(|s| side(s.total, Decimal::ZERO)).sum::<Decimal>());
-        sums.map(|sum| sum.abs()).max().unwrap_or_default()
+        let sum = |stack: &Stack| -> Decimal {
+            stack.amounts.iter().map(|(_, amount)| side(*amount, Decimal::ZERO)).sum()
+        };
+        stacks.iter().map(|stack| sum(stack).abs()).max().unwrap_or_default()
     };
     let (left, right) = (reach(Decimal::min), reach(Decimal::max));
     let place = |amount: Decimal| {
         let share = (amount + left).checked_div(left + right).unwrap_or_default();
         (share * Decimal::from(FULL)).round().to_i64().unwrap_or(0)
     };
-    let bars = months.iter().map(|(&month, statements)| {
+    let bars = stacks.into_iter().map(|Stack { label, total, amounts }| {
         let (mut low, mut high, mut segments) = (Decimal::ZERO, Decimal::ZERO, Vec::new());
-        for statement in statements.iter().filter(|statement| !statement.total.is_zero()) {
-            let edge = if statement.total < Decimal::ZERO { &mut low } else { &mut high };
-            let (from, to) = (place(*edge), place(*edge + statement.total));
-            *edge += statement.total;
+        for (product, amount) in amounts.into_iter().filter(|(_, amount)| !amount.is_zero()) {
+            let edge = if amount < Decimal::ZERO { &mut low } else { &mut high };
+            let (from, to) = (place(*edge), place(*edge + amount));
+            *edge += amount;
             segments.push(Segment {
-                colour: products.iter().position(|id| *id == statement.product).unwrap_or(0),
+                colour: products.iter().position(|id| *id == product).unwrap_or(0),
                 x: from.min(to),
                 width: (to - from).abs().max(1),
-                label: format!("{}: {}", statement.product, grouped(statement.total)),
+                label: format!("{product}: {}", grouped(amount)),
             });
         }
-        let unpriced =
-            if statements.iter().all(|statement| statement.complete) { "" } else { " + unpriced" };
-        Bar { month, total: grouped_money(low + high) + unpriced, segments }
+        Bar { label, total, segments }
     });
     (bars.collect(), place(Decimal::ZERO))
 }
@@ -72,7 +101,6 @@ pub struct BurnDown {
     points: String,
     /// Where the line ends.
     end: i64,
-    size: String,
     starts: String,
     expires: String,
     alerts: Vec<(i64, String)>,
@@ -107,15 +135,10 @@ pub fn burn_down(bill: &Bill, index: usize, pack: &PackStatus) -> BurnDown {
     BurnDown {
         points: points.iter().map(|(x, y)| format!("{x},{y}")).collect::<Vec<_>>().join(" "),
         end,
-        size: grouped(pack.size),
         starts: pack.starts.date_naive().to_string(),
         expires: pack.expires.date_naive().to_string(),
         alerts: alerts
             .map(|alert| (x(alert.at), format!("{} {}", alert.kind, time(&alert.at))))
             .collect(),
     }
-}
-
-pub fn grouped_money(amount: Decimal) -> String {
-    ratebook_core::text::grouped(ratebook_core::text::money(amount))
 }

@@ -1,9 +1,14 @@
 //! A row for each line of a bill, for spreadsheets.
 
+use std::io::{self, Write};
+
 use ratebook_core::{Bill, Line, Statement, text::time};
 use rust_decimal::Decimal;
 
 use crate::error::{Error, Result};
+
+/// It makes Chinese Excel read UTF-8 rather than GBK.
+pub const MARK: &str = "\u{feff}";
 
 const HEADER: [&str; 12] = [
     "month",
@@ -58,8 +63,7 @@ pub fn to_csv(bill: &Bill) -> Result<String> {
             rows.push(cells.map(String::from));
         }
     }
-    // The mark makes Chinese Excel read UTF-8 rather than GBK.
-    Ok(format!("\u{feff}{}", written(rows)?))
+    Ok(format!("{MARK}{}", written(rows)?))
 }
 
 fn row(
@@ -77,7 +81,7 @@ fn row(
         inert(statement.product),
         line.kind.to_string(),
         inert(line.meter),
-        inert(line.part.unwrap_or("")),
+        inert(&Vec::from_iter(line.part.into_iter().chain(line.band)).join(" ")),
         start.unwrap_or_default(),
         number(Some(quantity)),
         inert(line.unit),
@@ -100,13 +104,23 @@ pub fn inert(text: &str) -> String {
 }
 
 pub fn written(rows: impl IntoIterator<Item: IntoIterator<Item: AsRef<[u8]>>>) -> Result<String> {
-    let mut writer =
-        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    rows.into_iter()
-        .try_for_each(|row| writer.write_record(row))
-        .map_err(|error| Error::at("CSV", error))?;
-    let bytes = writer.into_inner().map_err(|error| Error::at("CSV", error))?;
+    let mut bytes = Vec::new();
+    write(&mut bytes, rows).map_err(|error| Error::at("CSV", error))?;
     String::from_utf8(bytes).map_err(|error| Error::at("CSV", error))
+}
+
+pub fn write(
+    to: impl Write,
+    rows: impl IntoIterator<Item: IntoIterator<Item: AsRef<[u8]>>>,
+) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(to);
+    let wrote = rows.into_iter().try_for_each(|row| writer.write_record(row));
+    // The caller must be able to tell a closed pipe by its kind.
+    wrote.map_err(|error| match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+        _ => io::Error::other(error),
+    })?;
+    writer.flush()
 }
 
 #[cfg(test)]

@@ -3,6 +3,8 @@
 //! Packs follow the specification's prepaid agreement: a purchase is billed but has no effective
 //! cost, which the covered usage and the remainder at expiry share instead.
 
+use std::ops::Range;
+
 use chrono::{DateTime, Datelike, FixedOffset};
 use ratebook_core::{
     Bill, Line, LineKind, Month, PackKind, PackStatus, Sheet, SheetMeter, Statement, Time, Unit,
@@ -11,8 +13,10 @@ use rust_decimal::Decimal;
 
 /// Enough for a price times its quantity to give the cost to 8 decimals.
 const DECIMALS: u32 = 16;
+const COST_DECIMALS: u32 = 8;
+const MOST_DIGITS: u32 = 28;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Charge {
     pub kind: String,
     pub description: String,
@@ -31,10 +35,13 @@ pub struct Charge {
     pub band: Option<&'static str>,
     /// Whether it is due each month, whatever the use.
     pub is_recurring: bool,
+    /// The meter whose logged use it is for.
+    pub use_of: Option<&'static str>,
     /// The id and the name.
     pub region: Option<(&'static str, &'static str)>,
 }
 
+#[derive(Clone)]
 pub struct Priced {
     pub meter: &'static str,
     pub pack: Option<&'static str>,
@@ -91,6 +98,27 @@ impl Charge {
         charges
     }
 
+    /// The part of it for some of `all` units. As differences of rounded running totals, the parts
+    /// sum exactly to the whole.
+    pub fn part_for(&self, units: Range<u64>, all: u64) -> Self {
+        let shares = [units.start, units.end]
+            .map(|units| Decimal::from(units).checked_div(all.into()).unwrap_or_default());
+        let part = |whole: &mut Decimal, decimals: u32| {
+            // Fewer decimals for a large figure, so that no difference is rounded again.
+            let room = MOST_DIGITS.saturating_sub(whole.abs().trunc().to_string().len() as u32);
+            let decimals = decimals.min(room).max(whole.scale());
+            let [before, after] = shares.map(|share| (*whole * share).round_dp(decimals));
+            *whole = after - before;
+        };
+        let mut own = self.clone();
+        for cost in [&mut own.billed, &mut own.effective, &mut own.list, &mut own.contracted] {
+            part(cost, COST_DECIMALS);
+        }
+        own.priced.iter_mut().for_each(|priced| part(&mut priced.quantity, DECIMALS));
+        own.consumed.iter_mut().for_each(|(quantity, _)| part(quantity, COST_DECIMALS));
+        own
+    }
+
     fn lower_by(&mut self, discount: &Line) {
         let net = self.billed + discount.amount.unwrap_or_default();
         (self.billed, self.effective, self.contracted) = (net, net, net);
@@ -119,6 +147,8 @@ impl Charge {
         let region = regions.flat_map(|column| &column.choices).find(|c| Some(c.id) == line.part);
         Some(Self {
             band: line.band,
+            use_of: (!matches!(line.kind, LineKind::Purchase | LineKind::Refund))
+                .then_some(line.meter),
             kind: line.kind.to_string(),
             description: line.why.clone(),
             day: line.day,
@@ -149,7 +179,7 @@ impl Charge {
         };
         Self {
             billed: amount,
-            list: (share * pack.list_price).round_dp(8),
+            list: (share * pack.list_price).round_dp(COST_DECIMALS),
             contracted: amount,
             priced: Some(priced),
             is_correction: is_refund && bought.is_ok_and(|bought| bought < month),
@@ -179,8 +209,8 @@ impl Charge {
         Self {
             kind: kind.into(),
             effective,
-            list: part(pack.list_price, units).round_dp(8),
-            contracted: part(pack.paid, units).round_dp(8),
+            list: part(pack.list_price, units).round_dp(COST_DECIMALS),
+            contracted: part(pack.paid, units).round_dp(COST_DECIMALS),
             priced: Some(priced),
             consumed: Some((quantity, name.into())),
             ..Self::default()

@@ -1,14 +1,19 @@
 //! The bill in FOCUS 1.2, the FinOps Foundation's cost format.
 
 mod charge;
+mod tags;
 
-use std::collections::BTreeMap;
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+    iter::once,
+};
 
 use charge::{Charge, Priced};
-use ratebook_core::{Bill, Month, Product, Tally, Time, Zone};
+use ratebook_core::{Allocation, Bill, Month, Product, Tally, Time, Zone};
 use rust_decimal::Decimal;
 
-use super::csv::{inert, written};
+use super::csv::{inert, write, written};
 use crate::error::{Error, Result};
 
 /// One charge, with its product, that product's service category, and its month.
@@ -65,6 +70,38 @@ const COLUMNS: &[Column] = &[
 /// The bill as CSV in FOCUS 1.2, the FinOps Foundation's cost format. `tallies` are those that
 /// were billed. `BilledCost` sums to the total; rejected and unpriced units have no row.
 pub fn to_focus(bill: &Bill, tallies: &[Tally]) -> Result<String> {
+    let rows = rows(bill, tallies)?;
+    written(once(header()).chain(rows.iter().map(Row::cells)))
+}
+
+/// The bill's rows, with each one of use split among the groups that used its meter that month.
+pub fn write_tagged(allocation: &Allocation, tallies: &[Tally], to: impl Write) -> io::Result<()> {
+    let rows = rows(&allocation.bill, tallies).map_err(io::Error::other)?;
+    let users = tags::users(allocation);
+    let tagged = |row: &Row<'_>, tags: String| {
+        let mut cells = row.cells();
+        cells.push(tags);
+        cells
+    };
+    let split = rows.iter().flat_map(|row| {
+        let key =
+            row.charge.use_of.map(|meter| (row.month, row.product.id(), meter, row.charge.part));
+        let groups = key.and_then(|key| users.get(&key)).map_or(&[][..], Vec::as_slice);
+        let all = groups.last().map_or(0, |(_, units)| units.end);
+        let parts = groups.iter().map(move |(group, units)| {
+            let charge = row.charge.part_for(units.clone(), all);
+            tagged(&Row { charge, ..*row }, tags::of(group))
+        });
+        parts.chain(groups.is_empty().then(|| tagged(row, String::new())))
+    });
+    write(to, once([header(), vec!["Tags".into()]].concat()).chain(split))
+}
+
+fn header() -> Vec<String> {
+    COLUMNS.iter().map(|column| column.0.to_owned()).collect()
+}
+
+fn rows<'t>(bill: &Bill, tallies: &'t [Tally]) -> Result<Vec<Row<'t>>> {
     let products: BTreeMap<_, _> =
         tallies.iter().map(|t| (t.product().id(), t.product())).collect();
     if let Some(other) = bill.statements.iter().find(|s| !products.contains_key(s.product)) {
@@ -87,12 +124,14 @@ pub fn to_focus(bill: &Bill, tallies: &[Tally]) -> Result<String> {
         }
     }
     rows.sort_by_key(|row| row.month);
-    let header = COLUMNS.iter().map(|column| column.0.to_owned()).collect::<Vec<_>>();
-    let rows = rows.iter().map(|row| COLUMNS.iter().map(|column| column.1(row)).collect());
-    written(std::iter::once(header).chain(rows))
+    Ok(rows)
 }
 
 impl Row<'_> {
+    fn cells(&self) -> Vec<String> {
+        COLUMNS.iter().map(|column| column.1(self)).collect()
+    }
+
     fn billing_period(&self) -> (Time, Time) {
         let zone = self.product.vendor().zone;
         (zone.start_of(self.month), zone.start_of(self.month.next()))

@@ -1,0 +1,46 @@
+//! `ratebook allocate`
+
+use std::path::PathBuf;
+
+use ratebook_core::{Month, View};
+use ratebook_files::{Catalog, ReadOptions, Result};
+
+use crate::{inputs::Common, report::writer::Format, status::Status};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Usage files, or tallies made with the same `--by`
+    #[arg(required = true)]
+    usage: Vec<PathBuf>,
+
+    /// The column that names the group, such as team or user.id; may be given several times
+    #[arg(long, value_name = "COLUMN", required = true)]
+    by: Vec<String>,
+
+    /// The first month shown and totalled; earlier usage still drains the packs
+    #[arg(long, value_name = "MONTH")]
+    from: Option<Month>,
+
+    /// The last month shown and totalled
+    #[arg(long, value_name = "MONTH")]
+    to: Option<Month>,
+
+    /// The form of the result; the table and the page fold a long tail
+    #[arg(long, default_value = "table")]
+    format: Format,
+
+    #[command(flatten)]
+    pub common: Common,
+}
+
+pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
+    let mut inputs = args.common.open(catalog, &args.usage, &[])?;
+    inputs.options = args.by.iter().fold(inputs.options, ReadOptions::group_by);
+    let mut inputs = inputs.read()?;
+    let tallies = inputs.take_used()?;
+    let view = View::new().from(args.from).to(args.to);
+    let mut allocation =
+        ratebook_core::allocate(&tallies, view).map_err(|error| inputs.locate(error))?;
+    inputs.warn(&mut allocation.notes);
+    args.common.writer.allocation(&allocation, &inputs.input, &tallies, args.format)
+}
