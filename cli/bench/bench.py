@@ -225,9 +225,40 @@ def planning(folder: Path) -> None:
             )
 
 
+def price_file(folder: Path, meters: int = 500) -> None:
+    """Each meter has a free quota, a pack, tiers and an alias, and is used in each of 12 months."""
+    lines = [
+        'format_version = 1\nid = "big"\ntitle = "Big"\ndraw_order = "soonest-expiry"',
+        'vendor = { id = "big", name = "Big", currency = "CNY", zone = "+08:00" }',
+        *(f'meters.m{at} = {{}}\napi_aliases.m{at} = ["Action{at}"]' for at in range(meters)),
+        '[[prices]]\nsource = "Big, pricing"',
+        *(
+            f'[prices.m{at}]\nfree = {{ units = 500, every = "month" }}\n'
+            f'packs = [{{ id = "10k", units = 10_000, price = "{700 + at}", months = 12 }}]\n'
+            f'volume = [{{ up_to = {10_000 + at}, price = "0.10" }}, {{ price = "0.08" }}]'
+            for at in range(meters)
+        ),
+    ]
+    rows = [f"2025-{at % 12 + 1:02},big,m{at // 12},2000" for at in range(meters * 12)]
+    prices, log = folder / "big.toml", folder / "big.csv"
+    prices.write_text("\n".join(lines) + "\n")
+    for months, used in [(1, rows[::12]), (12, rows)]:
+        log.write_text("\n".join(["time,product,api,calls", *used]) + "\n")
+        times = []
+        for _ in range(RUNS):
+            start = time.perf_counter()
+            command: list[str | Path] = [BINARY, "bill", log, "--prices", prices]
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+            times.append(time.perf_counter() - start)
+        total = ratebook("bill", log, "--prices", prices)["total"]
+        require(total == f"{150 * len(used)}.00", f"the price file bills {total}")
+        print(f"{meters} meters from a file, {months} month(s): {min(times):.2f} s (target 0.2 s)")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["read", "plan"], help="run only this part")
+    parts = ["read", "plan", "prices"]
+    parser.add_argument("part", nargs="?", choices=parts, help="run only this part")
     parser.add_argument("--rows", type=int, default=10_000_000, help="gateway rows to generate")
     arguments = parser.parse_args()
     subprocess.run(
@@ -235,10 +266,12 @@ def main() -> None:
     )
     print(f"{os.cpu_count()} cores, DuckDB {duckdb.__version__}, Polars {pl.__version__}")
     with tempfile.TemporaryDirectory() as folder:
-        if arguments.part != "plan":
+        if arguments.part in (None, "read"):
             reading(Path(folder), arguments.rows)
-        if arguments.part != "read":
+        if arguments.part in (None, "plan"):
             planning(Path(folder))
+        if arguments.part in (None, "prices"):
+            price_file(Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 //! The command line. Each command's own options are beside its code.
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use ratebook_files::{Catalog, Result};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use ratebook_files::{Catalog, PriceFiles, Result};
 
 use crate::{
     columns,
     commands::{allocate, bill, forecast, plan, products, quote, reconcile, refund},
-    help, output,
+    help,
+    inputs::Common,
+    output, prices,
     status::Status,
 };
 
@@ -83,12 +85,30 @@ Examples:
     Completions { shell: clap_complete::Shell },
 }
 
+impl Command {
+    fn of(matches: &ArgMatches) -> Self {
+        Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit()).command
+    }
+
+    fn common(&mut self) -> Option<&mut Common> {
+        match self {
+            Self::Bill(args) => Some(&mut args.common),
+            Self::Allocate(args) => Some(&mut args.common),
+            Self::Forecast(args) => Some(&mut args.common),
+            Self::Plan(args) => Some(&mut args.common),
+            Self::Refund(args) => Some(&mut args.common),
+            Self::Reconcile(args) => Some(&mut args.common),
+            Self::Products(_) | Self::Quote(_) | Self::Completions { .. } => None,
+        }
+    }
+}
+
 /// With the products' own options, and with a real product in the examples.
 fn definition(catalog: &Catalog, shows_columns: bool) -> clap::Command {
     let product = example_product(catalog).unwrap_or("PRODUCT");
     let command = help::grouped(Cli::command()).mut_subcommands(|command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        command.after_help(examples.replace("PRODUCT", product))
+        command.after_help(examples.replace("PRODUCT", product)).arg(prices::option())
     });
     let of_quote = columns::of(catalog).chain(columns::settings_of(catalog));
     command
@@ -102,10 +122,20 @@ fn example_product(catalog: &Catalog) -> Option<&'static str> {
     simple.min_by_key(|product| product.columns().len()).map(|product| product.id())
 }
 
-pub fn run(catalog: &Catalog) -> Result<Status> {
+/// Reads the arguments twice: first for the price files, then with their columns as options.
+pub fn run(catalog_with: fn(&PriceFiles) -> Result<Catalog>) -> Result<Status> {
+    let first = columns::with_any(definition(&catalog_with(&PriceFiles::new())?, false));
+    let account = Command::of(&first).common().map(|common| common.read_account()).transpose()?;
+    let files = first.subcommand().map(|(_, own)| prices::open(own, account.as_ref()));
+    let catalog = &catalog_with(&files.transpose()?.unwrap_or_default())?;
+
     let matches = definition(catalog, false).get_matches();
     let set = matches.subcommand().map(|(_, matches)| columns::given(matches)).unwrap_or_default();
-    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+    let mut command = Command::of(&matches);
+    if let Some(common) = command.common() {
+        common.account_file = account;
+    }
+    match command {
         Command::Products(args) => products::run(catalog, &args),
         Command::Quote(mut args) => {
             args.set.extend(set);

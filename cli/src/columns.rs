@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use clap::{Arg, ArgMatches, Command};
+use clap::{
+    Arg, ArgMatches, Command,
+    error::{ContextKind, ErrorKind},
+};
 use ratebook_core::{Field, FieldKind};
 use ratebook_files::Catalog;
 
@@ -21,14 +24,55 @@ pub fn add<'f>(
     let by_id: BTreeMap<_, _> = fields.map(|field| (field.name.id, field)).collect();
     by_id.into_iter().fold(command, |command, (id, field)| {
         let long = id.replace('_', "-");
-        if long == "help" || command.get_arguments().any(|known| known.get_long() == Some(&long)) {
+        if has(&command, &long) {
             return command;
         }
         let option =
             Arg::new(format!("{PREFIX}{id}")).long(long).aliases(id.contains('_').then_some(id));
         let option = option.value_name(field.kind.as_ref().to_uppercase());
-        command.arg(option.help(field.about).hide(!is_shown))
+        // It can come from a price file, and goes into a script that a shell runs.
+        let about =
+            field.about.replace(|c: char| !c.is_alphanumeric() && !" ,.-_/".contains(c), "");
+        command.arg(option.help(about).hide(!is_shown))
     })
+}
+
+fn has(command: &Command, long: &str) -> bool {
+    let is_it = |known: &Arg| {
+        known
+            .get_long()
+            .into_iter()
+            .chain(known.get_all_aliases().unwrap_or_default())
+            .any(|name| name == long)
+    };
+    long == "help" || command.get_arguments().any(is_it)
+}
+
+/// The arguments, read as if every unknown option of `quote` and `plan` were a column: those of
+/// price files are not known until the arguments have named the files.
+pub fn with_any(mut definition: Command) -> ArgMatches {
+    let (mut tried, mut first_error) = (Vec::new(), None);
+    loop {
+        let error = match definition.clone().try_get_matches() {
+            Ok(matches) => return matches,
+            Err(error) => error,
+        };
+        let option =
+            error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+        let long = option.strip_prefix("--").filter(|long| long.starts_with(char::is_alphabetic));
+        let long = match (error.kind(), long) {
+            (ErrorKind::UnknownArgument, Some(long)) if !tried.contains(&option) => long.to_owned(),
+            // A mistyped option may have taken the argument that is now missing.
+            (ErrorKind::MissingRequiredArgument, _) => first_error.unwrap_or(error).exit(),
+            _ => error.exit(),
+        };
+        let column = Arg::new(option.clone()).long(&long).num_args(0..=1).hide(true);
+        let add =
+            |command: Command| if has(&command, &long) { command } else { command.arg(&column) };
+        definition = definition.mut_subcommand("quote", add).mut_subcommand("plan", add);
+        tried.push(option);
+        first_error.get_or_insert(error);
+    }
 }
 
 pub fn of(catalog: &Catalog) -> impl Iterator<Item = &Field> {

@@ -23,6 +23,10 @@ pub struct Common {
 
     #[command(flatten)]
     pub writer: Writer,
+
+    /// The account, if it was read already for its price files. A pipe can be read only once.
+    #[arg(skip)]
+    pub account_file: Option<AccountFile>,
 }
 
 pub struct Inputs<'c> {
@@ -39,6 +43,10 @@ pub struct Inputs<'c> {
 }
 
 impl Common {
+    pub fn read_account(&self) -> Result<AccountFile> {
+        AccountFile::open(self.account.as_deref(), &self.reading.options()?)
+    }
+
     /// Reads the account; the tallies are still empty. `others` are the further files that the
     /// command reads or writes, which `--output` must not replace.
     pub fn open<'c>(
@@ -49,7 +57,7 @@ impl Common {
     ) -> Result<Inputs<'c>> {
         self.writer.output.keep_clear_of(usage.iter().chain(&self.account).chain(others))?;
         let options = self.reading.options()?;
-        let account = AccountFile::open(self.account.as_deref(), &options)?;
+        let account = self.account_file.clone().map_or_else(|| self.read_account(), Ok)?;
         let (tallies, input) = (account.tallies(catalog)?, Input::default());
         Ok(Inputs {
             catalog,

@@ -19,6 +19,7 @@ mod demand;
 mod help;
 mod inputs;
 mod output;
+mod prices;
 mod progress;
 mod reading;
 mod report;
@@ -26,11 +27,11 @@ mod status;
 
 use std::process::ExitCode;
 
-use ratebook_files::{Catalog, Result};
+use ratebook_files::{Catalog, PriceFiles, Result};
 
 /// Runs the command that the process's arguments name, and gives its exit status.
 pub fn main() -> ExitCode {
-    match catalog().and_then(|catalog| args::run(&catalog)) {
+    match args::run(catalog) {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => {
             error.messages().for_each(|message| output::complain("error", message));
@@ -39,7 +40,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-/// Every product of this run. It comes before the arguments, since their columns are options.
-fn catalog() -> Result<Catalog> {
-    Catalog::new(ratebook_products::registered()?)
+/// Every product of this run.
+fn catalog(files: &PriceFiles) -> Result<Catalog> {
+    Catalog::new(files.apply(ratebook_products::registered()?)?)
 }

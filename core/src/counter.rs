@@ -143,6 +143,12 @@ fn required(column: &Field) -> Error {
     Error::invalid(format!("a value is required ({})", column.about)).in_field(column.name.id)
 }
 
+/// A counter's first column, which is a required decimal, rounded up.
+fn started(row: &Row<'_>, column: &Field) -> Result<u64> {
+    let number = row.decimal(0).ok_or_else(|| required(column))?;
+    number.ceil().to_u64().or_overflow().map_err(|error| error.in_field(column.name.id))
+}
+
 /// One unit a call.
 #[derive(Clone, Copy, Debug)]
 pub struct PerCall;
@@ -165,7 +171,7 @@ pub struct StartedBlocks {
 }
 
 impl StartedBlocks {
-    /// Blocks of `size`, in a required count column.
+    /// Blocks of `size`, in a required count or decimal column.
     pub fn new(column: Field, size: u64) -> Result<Self> {
         if size == 0 {
             return Err(Error::declaration("a block cannot be empty"));
@@ -194,7 +200,8 @@ impl UnitCounter for StartedBlocks {
     }
 
     fn count(&self, row: &mut Row<'_>) -> Result<Count> {
-        Ok(Count::PerCall(self.units(row.count(0).ok_or_else(|| required(&self.column))?)))
+        let items = row.count(0).map_or_else(|| started(row, &self.column), Ok)?;
+        Ok(Count::PerCall(self.units(items)))
     }
 }
 
@@ -219,9 +226,7 @@ impl UnitCounter for StartedSeconds {
     }
 
     fn count(&self, row: &mut Row<'_>) -> Result<Count> {
-        let seconds = row.decimal(0).ok_or_else(|| required(&self.0))?;
-        let started = seconds.ceil().to_u64().or_overflow();
-        started.map(Count::PerCall).map_err(|error| error.in_field(self.0.name.id))
+        started(row, &self.0).map(Count::PerCall)
     }
 }
 
@@ -229,7 +234,7 @@ impl UnitCounter for StartedSeconds {
 #[derive(Clone, Debug)]
 pub struct Quantity {
     per_call: Field,
-    total: Field,
+    total: Option<Field>,
     required: bool,
 }
 
@@ -240,7 +245,12 @@ impl Quantity {
     /// the two columns alike.
     pub fn new(per_call: Field, total: Field) -> Self {
         let per_call = Field { summed_in: Some(total.name.id), ..per_call };
-        Self { per_call, total: total.for_whole_row(), required: true }
+        Self { per_call, total: Some(total.for_whole_row()), required: true }
+    }
+
+    /// Reads a count column that has no total, since another counter needs it call by call.
+    pub fn of_each_call(per_call: Field) -> Self {
+        Self { per_call, total: None, required: true }
     }
 
     /// Counts [`Count::Nothing`] for a row with neither column.
@@ -252,11 +262,12 @@ impl Quantity {
 
 impl UnitCounter for Quantity {
     fn describe(&self) -> String {
-        format!("`{}` of each call, or `{}`", self.per_call.name.id, self.total.name.id)
+        let total = self.total.as_ref().map(|total| format!(", or `{}`", total.name.id));
+        format!("`{}` of each call{}", self.per_call.name.id, total.unwrap_or_default())
     }
 
     fn columns(&self) -> Vec<Field> {
-        vec![self.per_call.clone(), self.total.clone()]
+        std::iter::once(&self.per_call).chain(&self.total).cloned().collect()
     }
 
     #[inline]
@@ -268,7 +279,8 @@ impl UnitCounter for Quantity {
             (None, None) => Ok(Count::Nothing),
             (Some(_), Some(_)) => {
                 let cause = format!("expected this or `{}`, found both", self.per_call.name.id);
-                Err(Error::invalid(cause).in_field(self.total.name.id))
+                let total = self.total.as_ref().unwrap_or(&self.per_call);
+                Err(Error::invalid(cause).in_field(total.name.id))
             }
         }
     }

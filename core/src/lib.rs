@@ -37,6 +37,7 @@ mod allocate;
 mod example;
 mod forecast;
 mod history;
+mod listing;
 mod plan;
 mod probe;
 mod reconcile;
@@ -74,11 +75,12 @@ pub use forecast::{
 pub use history::History;
 pub use holding::PackKind;
 pub use id::{Id, Name};
+pub use listing::{ListedBand, ListedGrant, ListedMeter, ListedPack, Listing};
 pub use money::{Currency, Price};
 pub use plan::{Plan, PlanOptions, Purchase, WhatIf, plan};
 pub use pricing::{
     flat::{Flat, PrepaidOnly, Unpriced},
-    model::{Charge, Period, PricingModel},
+    model::{Charge, Period, PricingModel, StockModel, StockTier},
     tiers::{TierTable, Tiers},
 };
 pub use product::{

@@ -3,6 +3,7 @@
 mod account;
 mod cell;
 mod error;
+mod prices;
 mod read;
 mod report;
 mod tencent;
@@ -12,6 +13,7 @@ mod usage;
 pub use account::file::AccountFile;
 pub use cell::written::DateOrder;
 pub use error::{Error, Result};
+pub use prices::{files::PriceFiles, write::to_price_file};
 pub use read::progress::Progress;
 pub use report::{allocation::AllocationReport, csv::to_csv, focus::to_focus, html::to_html};
 pub use tencent::bill::{VendorFiles, read_tencent_bill};

@@ -5,21 +5,21 @@ use ratebook_core::{
     Bill, Call, Decimal, ErrorKind, Example, LineKind, Product, Result, Tally, Time, Value,
 };
 
-use crate::{faults::Faults, figures::usage_lines, receipts};
+use crate::{faults::Faults, figures::usage_lines, receipts, round_trip};
 
 const ROUNDS: u64 = 8;
 
 type Rows = Vec<(Time, Call<'static>, u64)>;
 
 /// Checks that units are conserved, that order and grouping change nothing, that every quantity is
-/// priced or explicitly unpriced, that a tab's receipts sum to the bill, and that every price list
-/// has a source.
+/// priced or explicitly unpriced, that a tab's receipts sum to the bill, that every price list has a
+/// source, and that the product's printed price file, read back, changes no bill.
 ///
 /// Every meter's models are probed and its figures are on the price sheet, so no example need use it.
 pub fn check_laws(product: &Product) -> Result<(), Faults> {
     product.check_models()?;
     let (id, sheet, examples) = (product.id(), product.sheet()?, product.examples()?);
-    let mut faults = Vec::new();
+    let mut faults = round_trip::faults(product)?;
     for list in sheet.price_lists.iter().filter(|list| list.source.trim().is_empty()) {
         faults.push(format!("{id}: the price list of {} has no source", list.date.unwrap_or("?")));
     }

@@ -4,6 +4,7 @@ mod faults;
 mod figures;
 mod laws;
 mod receipts;
+mod round_trip;
 mod snapshots;
 mod unfinished;
 

@@ -15,8 +15,8 @@ use cell::{
     written::DateOrder,
     zone::LocalZone,
 };
-use ratebook_core::{Account, Tally, View, Zone};
-use ratebook_files::{Catalog, ReadOptions, read_usage};
+use ratebook_core::{Account, Call, FieldKind, Tally, Time, View, Zone};
+use ratebook_files::{Catalog, PriceFiles, ReadOptions, read_usage, to_price_file};
 
 /// No parser of a cell panics, and the short paths agree with the general ones.
 pub fn cells(bytes: &[u8]) {
@@ -60,5 +60,28 @@ pub fn readers(bytes: &[u8]) {
 pub fn bills(bytes: &[u8]) {
     if let Some(tallies) = read(bytes, ReadOptions::new()) {
         let _ = ratebook_core::bill(&tallies, View::new());
+    }
+}
+
+/// Nothing panics on the way from a price file to its sheet and a bill, and what is printed of its
+/// product reads back the same.
+pub fn prices(bytes: &[u8]) {
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    let known: Vec<_> = CATALOG.with(|catalog| catalog.products().cloned().collect());
+    let load = |text: &str, known| PriceFiles::new().parse("fuzz.toml", text)?.apply(known);
+    let Ok(products) = load(text, known) else { return };
+    for product in products.iter().filter(|product| text.contains(product.id())) {
+        let _ = product.sheet().map(|sheet| ratebook_core::text::sheet(&sheet).to_string());
+        let again = load(&to_price_file(product), vec![product.clone()]).unwrap();
+        assert_eq!(again[0].listing(None), product.listing(None));
+        let opened = Account::new().opened(Time::beijing("2025-02-20").unwrap());
+        let mut tally = Tally::new(product, opened).unwrap();
+        for (api, at) in product.apis().iter().zip(["2025-03-03 10:00", "2025-11-30"].iter().cycle()) {
+            let counts = product.columns().iter().filter(|column| !column.whole_row);
+            let counts = counts.filter(|c| matches!(c.kind, FieldKind::Count | FieldKind::Decimal));
+            let call = counts.fold(Call::named(api.id), |call, c| call.with(c.name.id, 77));
+            let _ = tally.record(Time::beijing(at).unwrap(), call, 123_456);
+        }
+        let _ = tally.bill().map(|bill| ratebook_core::text::bill(&bill).to_string());
     }
 }

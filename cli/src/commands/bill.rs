@@ -30,7 +30,7 @@ pub struct Args {
     format: Format,
 
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -75,7 +75,7 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     inputs.warn(&mut plan.notes);
     plan.notes.extend(method.map(|method| Note::new(NoteKind::Assumption, method)));
     if let Some(path) = &args.write_account {
-        let text = inputs.account.with_purchases(catalog, &plan.purchases)?;
+        let text = inputs.account.moved_to(path)?.with_purchases(catalog, &plan.purchases)?;
         let is_account =
             args.common.account.as_ref().is_some_and(|account| is_within(path, account));
         let holds_other = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)

@@ -4,21 +4,26 @@ use ratebook_core::{
     FORMAT_VERSION, Product, Sheet,
     text::{self, Page, Tone},
 };
-use ratebook_files::{Catalog, Result};
+use ratebook_files::{Catalog, Result, to_price_file};
 
-use crate::{
-    output::{Output, TableOrJson},
-    status::Status,
-};
+use crate::{output::Output, status::Status};
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Format {
+    Table,
+    Json,
+    Toml,
+}
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The product whose price sheet to show
+    #[arg(required_if_eq("format", "toml"))]
     product: Option<String>,
 
-    /// The form of the result
+    /// The form of the result; `toml` is a price file with the latest list, ready to edit
     #[arg(long, default_value = "table")]
-    format: TableOrJson,
+    format: Format,
 
     #[command(flatten)]
     output: Output,
@@ -36,11 +41,12 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
         None => catalog.products().map(Product::sheet).collect::<Result<_, _>>()?,
     };
     match (args.format, &args.product) {
-        (TableOrJson::Json, _) => {
+        (Format::Json, _) => {
             args.output.json(&Listing { format_version: FORMAT_VERSION, products })
         }
-        (TableOrJson::Table, Some(_)) => args.output.page(&text::sheet(&products[0])),
-        (TableOrJson::Table, None) => args.output.page(&list(&products)),
+        (Format::Table, Some(_)) => args.output.page(&text::sheet(&products[0])),
+        (Format::Toml, Some(name)) => args.output.text(&to_price_file(catalog.product(name)?)),
+        (_, None) => args.output.page(&list(&products)),
     }?;
     Ok(Status::Done)
 }

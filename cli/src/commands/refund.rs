@@ -28,7 +28,7 @@ pub struct Args {
     format: TableOrJson,
 
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
 pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {

@@ -29,7 +29,13 @@ pub fn sample(name: &str) -> String {
 impl Desk {
     pub fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for name in ["usage.csv", "account.toml", "vendor-bill.csv", "vendor-bill-matching.csv"] {
+        for name in [
+            "usage.csv",
+            "account.toml",
+            "prices.toml",
+            "vendor-bill.csv",
+            "vendor-bill-matching.csv",
+        ] {
             desk.put(name, sample(name));
         }
         desk

@@ -1,6 +1,6 @@
 //! Models that treat every unit alike.
 
-use super::model::{Charge, Period, PricingModel};
+use super::model::{Charge, Period, PricingModel, StockModel, StockTier};
 use crate::{
     error::{OrOverflow, Result},
     money::{Price, figure},
@@ -59,6 +59,12 @@ impl PricingModel for Flat {
     fn is_linear(&self) -> bool {
         !self.started
     }
+
+    fn as_stock(&self) -> Option<StockModel> {
+        let Self { price: Price { amount, per }, started } = *self;
+        let tiers = vec![StockTier { bound: None, price: Some(amount), fee: None }];
+        Some(StockModel::Priced { graduated: None, per, started, below: false, tiers })
+    }
 }
 
 /// No postpaid use: units beyond the quota are rejected and cost nothing.
@@ -76,6 +82,10 @@ impl PricingModel for PrepaidOnly {
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         Ok(vec![Charge::rejected(period.units)])
+    }
+
+    fn as_stock(&self) -> Option<StockModel> {
+        Some(StockModel::PrepaidOnly)
     }
 
     fn is_linear(&self) -> bool {
@@ -98,6 +108,10 @@ impl PricingModel for Unpriced {
 
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         Ok(vec![Charge::unpriced(period.units)])
+    }
+
+    fn as_stock(&self) -> Option<StockModel> {
+        Some(StockModel::Unpriced)
     }
 
     fn is_linear(&self) -> bool {

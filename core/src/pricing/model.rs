@@ -39,6 +39,47 @@ pub trait PricingModel: Send + Sync + 'static {
     fn settings(&self) -> Vec<Field> {
         Vec::new()
     }
+
+    /// Its figures, if it is one of the stock models, so that a price file can state it.
+    fn as_stock(&self) -> Option<StockModel> {
+        None
+    }
+}
+
+/// The figures of a stock model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StockModel {
+    /// [`Flat`](crate::Flat) or [`Tiers`](crate::Tiers).
+    #[non_exhaustive]
+    Priced {
+        /// Whether tiers are graduated; `None` for a flat price, which is one tier.
+        graduated: Option<bool>,
+        /// How many counted units the prices are for.
+        per: u64,
+        /// Whether the period is rounded up to a multiple of `per`.
+        started: bool,
+        /// Whether a bound belongs to the tier above it.
+        below: bool,
+        /// The tiers, rising.
+        tiers: Vec<StockTier>,
+    },
+    /// [`PrepaidOnly`](crate::PrepaidOnly).
+    PrepaidOnly,
+    /// [`Unpriced`](crate::Unpriced).
+    Unpriced,
+}
+
+/// A tier of a [`StockModel`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StockTier {
+    /// Its bound as declared; `None` for the last tier.
+    pub bound: Option<u64>,
+    /// Its price; `None` is "contact sales".
+    pub price: Option<Decimal>,
+    /// The fee for entering it.
+    pub fee: Option<Decimal>,
 }
 
 /// What a meter used in one month or day, under one price list.

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 
 use super::{
     flat::ROUNDED_UP,
-    model::{Charge, Period, PricingModel},
+    model::{Charge, Period, PricingModel, StockModel, StockTier},
 };
 use crate::{
     error::{Error, OrOverflow, Result, require},
@@ -231,6 +231,17 @@ impl PricingModel for Tiers {
     fn is_linear(&self) -> bool {
         // The fee of a lone tier is a step that no bound announces.
         !self.started && (self.fees.is_empty() || self.tiers.len() > 1)
+    }
+
+    fn as_stock(&self) -> Option<StockModel> {
+        let Self { graduated, per, started, bounds_go_up: below, .. } = *self;
+        let tier = |(at, &(last, price)): (usize, &(u64, Option<Price>))| StockTier {
+            bound: (last != u64::MAX).then(|| last + u64::from(below)),
+            price: price.map(Price::amount),
+            fee: self.fee(at),
+        };
+        let tiers = self.tiers.iter().enumerate().map(tier).collect();
+        Some(StockModel::Priced { graduated: Some(graduated), per, started, below, tiers })
     }
 
     fn settings(&self) -> Vec<Field> {

@@ -112,6 +112,16 @@ impl<'f> Entries<'f> {
         self.optional(key, parse)?.ok_or_else(|| self.fault(key, "it is required"))
     }
 
+    /// A list of strings, or one alone.
+    pub fn texts(&self, key: &str) -> Result<Vec<&'f str>> {
+        self.spelled_once(key)?;
+        let Some((_, item)) = self.get(key) else { return Ok(Vec::new()) };
+        let many = || item.as_array()?.iter().map(Value::as_str).collect();
+        let texts = item.as_str().map(|one| vec![one]).or_else(many);
+        let texts = texts.filter(|texts| !texts.contains(&""));
+        texts.ok_or_else(|| self.fault(key, "expected a list like [\"contract.toml\"]"))
+    }
+
     pub fn spelled_once(&self, key: &str) -> Result<()> {
         match self.table.iter().filter(|(known, _)| folded(known) == folded(key)).count() {
             0 | 1 => Ok(()),
@@ -137,6 +147,16 @@ impl<'f> Entries<'f> {
             self.fault(key, "expected a list of tables, each under a [[double-bracketed]] header")
         })
     }
+}
+
+pub fn document(name: &str, text: &str) -> Result<Document<String>> {
+    // TOML takes no lone carriage return.
+    let text = text.trim_start_matches('\u{feff}');
+    let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
+    Document::parse(text.clone()).map_err(|error| {
+        let at = error.span().map_or(0, |span| span.start);
+        Error::at(place(name, &text, at), error.message().trim())
+    })
 }
 
 /// The line of the byte at `at`.

@@ -1,6 +1,10 @@
 //! An account file, read into each product's account.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
 
 use ratebook_core::{
     Account, Discount, DiscountOn, ForecastOptions, Gift, Id, Order, Setting, Tally,
@@ -14,12 +18,16 @@ use crate::{
     read::decode::{Decoded, not_valid, unless_utf8},
     usage::{
         catalog::{Catalog, Column, Entry},
+        names::unknown_product,
         options::ReadOptions,
     },
 };
 
 const TOP_UPS: &str = "top_ups";
 const BUDGET: &str = "budget";
+pub(super) const PRICES: &str = "prices";
+/// The keys at the top that are no product.
+pub const OWN_KEYS: [&str; 3] = [TOP_UPS, BUDGET, PRICES];
 const LARGEST: u64 = 64 << 20;
 
 /// An account file: TOML with a table for each product, and the vendors' top-ups.
@@ -55,31 +63,24 @@ impl AccountFile {
 
     /// An account from its text. Errors call it `name`.
     pub fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Self> {
-        let (name, date_order) = (name.to_owned(), options.date_order);
-        // TOML takes no lone carriage return.
-        let text = text.trim_start_matches('\u{feff}');
-        let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
-        match Document::parse(text.clone()) {
-            Ok(document) => Ok(Self { name, document, date_order }),
-            Err(error) => {
-                let at = error.span().map_or(0, |span| span.start);
-                Err(Error::at(place(&name, &text, at), error.message().trim()))
-            }
-        }
+        let document = entries::document(name, text)?;
+        Ok(Self { name: name.into(), document, date_order: options.date_order })
+    }
+
+    /// The price files and folders that its key `prices` names, from the account file's own folder.
+    pub fn price_files(&self) -> Result<Vec<PathBuf>> {
+        let folder = Path::new(&self.name).parent().unwrap_or(Path::new(""));
+        Ok(self.root().texts(PRICES)?.into_iter().map(|path| folder.join(path)).collect())
     }
 
     /// An empty tally for each product of the catalog, with its account.
     pub fn tallies(&self, catalog: &Catalog) -> Result<Vec<Tally>> {
         let root = self.root();
         let mut seen = Vec::new();
-        for (key, _) in root
-            .table
-            .iter()
-            .filter(|(key, _)| ![&folded(TOP_UPS), BUDGET].contains(&&folded(key)[..]))
-        {
-            let ids =
-                catalog.entries.iter().map(|entry| entry.product.id()).chain([TOP_UPS, BUDGET]);
-            let unknown = |_| root.fault(key, ratebook_core::Error::unknown("product", key, ids));
+        let is_product = |key: &str| OWN_KEYS.iter().all(|own| folded(own) != folded(key));
+        for (key, _) in root.table.iter().filter(|(key, _)| is_product(key)) {
+            let ids = catalog.entries.iter().map(|entry| entry.product.id()).chain(OWN_KEYS);
+            let unknown = |_| root.fault(key, unknown_product(key, ids));
             let product = catalog.products.find(key).map_err(unknown)?;
             if seen.contains(&product) {
                 return Err(root.fault(key, "this product already has a table under another name"));
@@ -194,7 +195,7 @@ impl AccountFile {
     }
 }
 
-fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> {
+pub fn account(table: &Entries<'_>, entry: &Entry, clock: Clock) -> Result<Account> {
     let settings = entry.product.settings();
     let keys = ["opened", "packs", "gifts", "discounts", BUDGET]
         .into_iter()

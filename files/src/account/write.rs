@@ -1,9 +1,17 @@
 //! The account with a plan's purchases added, and all else as the user wrote it.
 
+use std::{
+    fs,
+    path::{self, Path},
+};
+
 use ratebook_core::Purchase;
 use toml_edit::{ArrayOfTables, Item, Table, Value, value};
 
-use super::file::AccountFile;
+use super::{
+    entries,
+    file::{AccountFile, PRICES},
+};
 use crate::{
     cell::text::folded,
     error::{Error, Result},
@@ -11,6 +19,27 @@ use crate::{
 };
 
 impl AccountFile {
+    /// The account as it is to be saved at `path`. In another folder, it names its price files by
+    /// their whole paths.
+    pub fn moved_to(&self, path: &Path) -> Result<Self> {
+        let folder = |file: &Path| fs::canonicalize(path::absolute(file).ok()?.parent()?).ok();
+        let (files, mut moved) = (self.price_files()?, self.clone());
+        if files.is_empty() || folder(path) == folder(Path::new(&self.name)) {
+            return Ok(moved);
+        }
+        let whole = |file: &path::PathBuf| {
+            let whole = path::absolute(file).map_err(|error| Error::at(file.display(), error))?;
+            Ok(whole.display().to_string())
+        };
+        let files: toml_edit::Array = files.iter().map(whole).collect::<Result<_>>()?;
+        let mut document = self.document.clone().into_mut();
+        for (_, item) in document.iter_mut().filter(|(key, _)| folded(key) == PRICES) {
+            *item = value(files.clone());
+        }
+        moved.document = entries::document(&self.name, &document.to_string())?;
+        Ok(moved)
+    }
+
     /// The file's text with a plan's purchases added, and all else as it was written.
     pub fn with_purchases(&self, catalog: &Catalog, purchases: &[Purchase]) -> Result<String> {
         let mut document = self.document.clone().into_mut();

@@ -19,11 +19,12 @@ impl Names {
             spellings.extend(name.spellings().map(|spelling| (spelling, index)));
         }
         // A name that two of them share finds neither.
-        let all = spellings.clone();
-        spellings.retain(|&(name, index)| {
-            name == ids[index]
-                || all.iter().all(|other| other.1 == index || folded(other.0) != folded(name))
-        });
+        let mut owners = foldhash::HashMap::default();
+        for &(name, index) in &spellings {
+            let owner = owners.entry(folded(name)).or_insert(Some(index));
+            *owner = owner.filter(|owner| *owner == index);
+        }
+        spellings.retain(|&(name, index)| name == ids[index] || owners[&folded(name)].is_some());
         let folded = spellings.iter().map(|(spelling, index)| (folded(spelling), *index)).collect();
         Self { what, ids, exact: spellings.into_iter().collect(), folded }
     }
@@ -44,8 +45,17 @@ impl Names {
         let is_negative = trimmed(text).starts_with('-');
         let found =
             self.folded.get(key.strip_suffix(".0").unwrap_or(&key)).filter(|_| !is_negative);
-        found
-            .copied()
-            .ok_or_else(|| Error::unknown(self.what, trimmed(text), self.ids.iter().copied()))
+        let (text, ids) = (trimmed(text), self.ids.iter().copied());
+        found.copied().ok_or_else(|| match self.what {
+            "product" => unknown_product(text, ids),
+            what => Error::unknown(what, text, ids),
+        })
     }
+}
+
+pub fn unknown_product<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::invalid(format!(
+        "{}; a price file (`--prices`, see docs/price-files.md) can add a product",
+        Error::unknown("product", name, known)
+    ))
 }

@@ -1,0 +1,178 @@
+//! `[meters.NAME]`: what a product counts, and from which APIs.
+
+use std::collections::BTreeSet;
+
+use ratebook_core::{
+    Field, Meter, Overlap, PeakReading, PerCall, Quantity, StartedBlocks, StartedSeconds, Unit,
+};
+
+use super::{
+    columns::Columns,
+    intern::{self, Named},
+    list::LIST_KEYS,
+    node::{Node, Table},
+    policies,
+};
+use crate::error::Result;
+
+/// The keys of one way of counting. A meter has them too, for its first or only way.
+const COUNT_KEYS: [&str; 7] = ["apis", "sum", "seconds", "peak", "until", "started", "optional"];
+const COLUMN_KEYS: [&str; 4] = ["sum", "seconds", "peak", "until"];
+const METER_KEYS: [&str; 9] =
+    ["counts", "unit", "daily", "split_by", "quota_in", "settled", "limit", "notes", "overhead"];
+
+/// A meter's table, with each of its ways of counting.
+pub struct Stated<'f> {
+    pub id: &'static str,
+    pub unit: Unit,
+    pub table: Table<'f>,
+    /// Each with its APIs.
+    counts: Vec<(Table<'f>, Vec<&'static str>)>,
+}
+
+impl<'f> Stated<'f> {
+    pub fn read(node: Node<'f>) -> Result<Self> {
+        let (id, table) =
+            (node.key_as_name()?, node.table(&[&COUNT_KEYS[..], &METER_KEYS].concat())?);
+        if LIST_KEYS.contains(&id) {
+            return Err(node.fault("[[prices]] has a key of this name; give the meter another"));
+        }
+        let further = table.list("counts")?;
+        let has_own = further.is_empty() || COUNT_KEYS.iter().any(|key| table.get(key).is_some());
+        let further = further.into_iter().map(|node| node.table(&COUNT_KEYS));
+        let mut counts = Vec::new();
+        for count in has_own.then_some(Ok(table)).into_iter().chain(further) {
+            let count = count?;
+            let apis =
+                count.read("apis", |node| node.list()?.into_iter().map(Node::name).collect())?;
+            counts.push((count, apis.unwrap_or_else(|| vec![id])));
+        }
+        let has = |key| counts.iter().any(|count| count.0.get(key).is_some());
+        let is_plain = !COLUMN_KEYS.into_iter().any(has);
+        let unit = table.read("unit", unit)?;
+        let unit = unit.unwrap_or(if is_plain { Unit::CALL } else { Unit::new("unit", "units") });
+        Ok(Self { id, unit, table, counts })
+    }
+
+    pub fn apis(&self) -> impl Iterator<Item = &'static str> {
+        self.counts.iter().flat_map(|count| &count.1).copied()
+    }
+
+    /// The columns that it needs call by call, so that a row cannot give their total.
+    pub fn columns_of_each_call(&self) -> impl Iterator<Item = &'static str> {
+        let started = self.counts.iter().filter(|count| count.0.get("started").is_some());
+        started.filter_map(|count| count.0.get("sum")?.text().ok())
+    }
+
+    pub fn meter(&self, columns: &mut Columns<'f>, of_each_call: &BTreeSet<&str>) -> Result<Meter> {
+        let Self { id, unit, table, .. } = *self;
+        let is_peak = |count: &Table<'_>| count.get("peak").or(count.get("until")).is_some();
+        let peak = is_peak(&self.counts[0].0);
+        let mut meter = if peak { Meter::peak(id, unit) } else { Meter::sum(id, unit) };
+        for (count, apis) in &self.counts {
+            if is_peak(count) != peak {
+                return Err(count.node.fault("a meter takes either a peak or a sum, not both"));
+            }
+            meter = counting(meter, *count, apis, columns, of_each_call)?;
+        }
+        if table.flag("daily")? {
+            meter = meter.priced_daily();
+        }
+        if let Some(node) = table.get("split_by") {
+            meter = meter.split_by(columns.split(node)?);
+        }
+        if let Some(choice) = table.read("quota_in", Node::text)? {
+            meter = meter.with_quota_in(Named::bare(choice));
+        }
+        if let Some(settlement) = table.read("settled", policies::settlement)? {
+            meter = meter.settled(settlement);
+        }
+        if let Some(limit) = table.read("limit", |node| node.table(&["setting", "default"]))? {
+            let setting =
+                columns.plain(limit.need("setting")?, Field::count, "the limit on the peak")?;
+            meter = meter.limited_by(setting, limit.need("default")?.quantity(unit)?);
+        }
+        for note in table.list("notes")? {
+            let note = note.table(&["above", "text"])?;
+            meter =
+                meter.note_above(note.need("above")?.quantity(unit)?, note.need("text")?.text()?);
+        }
+        if let Some(percents) = table.read("overhead", |node| node.table(&["least", "most"]))? {
+            let least = percents.need("least")?.within(0..=100)?;
+            meter = meter.vendor_overhead(least, percents.need("most")?.within(least..=100)?);
+        }
+        Ok(meter)
+    }
+}
+
+fn counting<'f>(
+    meter: Meter,
+    count: Table<'f>,
+    apis: &[&'static str],
+    columns: &mut Columns<'f>,
+    of_each_call: &BTreeSet<&str>,
+) -> Result<Meter> {
+    let (apis, column) = (apis.iter().copied().map(Named::bare), count.one_of(&COLUMN_KEYS)?);
+    let (kind, started) = (column.map(|node| node.key), count.read("started", Node::positive)?);
+    if !matches!(kind, Some("sum" | "seconds")) {
+        count.refuse("started", "it needs the column to count, as in `sum = \"words\"`")?;
+    }
+    if kind != Some("sum") || started.is_some() {
+        count.refuse("optional", "only a `sum` with no `started` can be optional")?;
+    }
+    let Some(node) = column else { return Ok(meter.counts(apis, PerCall)) };
+    let field = match node.key {
+        "sum" => columns.plain(node, Field::count, "the quantity of each call"),
+        "seconds" => columns.plain(node, Field::decimal, "the length of each call, in seconds"),
+        "peak" => columns.plain(node, Field::count, "a peak, as the vendor's console shows it"),
+        _ => columns.plain(node, Field::time, "when the request ended"),
+    }?;
+    Ok(match (node.key, started) {
+        (_, Some(size)) => meter.counts(apis, node.check(StartedBlocks::new(field, size))?),
+        ("sum", None) => {
+            let sum = match of_each_call.contains(field.name.id) {
+                true => Quantity::of_each_call(field),
+                false => Quantity::new(field, columns.total(node)?),
+            };
+            meter.counts(apis, if count.flag("optional")? { sum.optional() } else { sum })
+        }
+        ("seconds", None) => meter.counts(apis, StartedSeconds::new(field)),
+        ("peak", None) => meter.counts(apis, PeakReading::new(field)),
+        _ => meter.counts(apis, Overlap::new(field)),
+    })
+}
+
+fn unit(node: Node<'_>) -> Result<Unit> {
+    if node.as_table().is_none() {
+        return node.name().map(|name| Unit::new(name, plural(name)));
+    }
+    let table = node.table(&["name", "plural", "size", "of"])?;
+    let name = table.need("name")?.name()?;
+    let Some(size) = table.read("size", Node::positive)? else {
+        table
+            .refuse("of", "it goes with `size`, as in { name = \"h\", size = 3600, of = \"s\" }")?;
+        return Ok(Unit::new(
+            name,
+            table.read("plural", Node::name)?.unwrap_or_else(|| plural(name)),
+        ));
+    };
+    table.refuse("plural", "a unit with a `size` is a symbol, such as GB, and has no plural")?;
+    let counted = table.need("of")?;
+    if counted.name()?.eq_ignore_ascii_case(name) {
+        return Err(counted.expected("the smaller unit that is counted, such as \"bytes\""));
+    }
+    Ok(Unit::of(name, size).also_written(intern::sizes(&[(counted.name()?, 1)])))
+}
+
+/// The regular English plural. Symbols, plurals and other languages stay as they are.
+fn plural(name: &'static str) -> &'static str {
+    let word = name.rsplit(' ').next().unwrap_or(name);
+    if word.len() < 3 || word.ends_with('s') || !word.bytes().all(|c| c.is_ascii_lowercase()) {
+        return name;
+    }
+    intern::text(&match name.strip_suffix('y') {
+        Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{stem}ies"),
+        _ if ["x", "ch", "sh"].iter().any(|end| name.ends_with(end)) => format!("{name}es"),
+        _ => format!("{name}s"),
+    })
+}

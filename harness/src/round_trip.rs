@@ -1,0 +1,33 @@
+//! The law that a product's printed price file, read back, changes no bill.
+
+use ratebook_core::{Bill, Product};
+use ratebook_files::{PriceFiles, to_price_file};
+
+use crate::faults::Faults;
+
+/// The listing covers every figure of the latest list, and the examples the lists before it.
+pub fn faults(product: &Product) -> Result<Vec<String>, Faults> {
+    let fault = |cause: String| format!("{}, its price file read back: {cause}", product.id());
+    let files = PriceFiles::new().parse("prices.toml", &to_price_file(product));
+    let again = match files.and_then(|files| files.apply([product.clone()])) {
+        Ok(mut products) => products.remove(0),
+        Err(error) => return Ok(vec![fault(error.to_string())]),
+    };
+    let mut faults = Vec::new();
+    if again.listing(None) != product.listing(None) {
+        faults.push(fault("the latest list differs".into()));
+    }
+    for example in product.examples()? {
+        if unsourced(example.bill(&again)?) != unsourced(example.bill(product)?) {
+            faults.push(fault(format!("the bill of \"{}\" differs", example.name)));
+        }
+    }
+    Ok(faults)
+}
+
+/// Without the parts that may name the file.
+fn unsourced(mut bill: Bill) -> Bill {
+    bill.notes.clear();
+    bill.price_lists.clear();
+    bill
+}
