@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs, path::Path};
 
-use ratebook_core::{Figure, Product};
+use ratebook_core::{Decimal, Figure, Product};
 use ratebook_harness::{Faults, check_examples, check_laws, check_snapshots};
 
 fn workspace() -> &'static Path {
@@ -76,6 +76,11 @@ fn the_vendors_figures_are_all_among_the_examples() {
     assert_eq!(stated("tencent-vat-invoice"), ["72000", "715", "3080"]);
     assert_eq!(stated("tencent-soe"), ["4", "70000", "80000", "85000", "15000", "3900"]);
     assert_eq!(stated("tencent-api-gateway"), ["30", "14.3", "4.77", "15.26", "45.26"]);
+    assert_eq!(stated("aws-api-gateway"), ["418.80", "9.72", "18.79", "41502.94", "23.40"]);
+    let ocr = ["10500", "159", "0", "1200", "8900", "53940", "3", "1", "19", "7"];
+    assert_eq!(stated("tencent-ocr"), ocr);
+    assert_eq!(stated("tencent-asr"), ["30000", "3993.4", "875", "672", "868"]);
+    assert_eq!(stated("tencent-tts"), ["1440", "920", "6150"]);
 }
 
 #[test]
@@ -85,9 +90,22 @@ fn unit_prices_are_those_that_the_vendors_print() {
     let per = |id: &str, list: usize, units: u32| -> Vec<String> {
         let sheet = product(id).sheet().unwrap();
         let prices = sheet.price_lists[list].terms[0].packs.iter().map(|pack| pack.unit_price);
-        prices.map(|p| (p * ratebook_core::Decimal::from(units)).normalize().to_string()).collect()
+        prices.map(|p| (p * Decimal::from(units)).normalize().to_string()).collect()
     };
     assert_eq!(per("tencent-soe", 0, 1_000), ["0.99", "4", "3.75", "3.5", "3.25", "3"]);
+    let of = |id: &str, meter: &str, units: u32| -> String {
+        let terms = product(id).sheet().unwrap().price_lists.remove(0).terms;
+        let packs = terms.into_iter().find(|terms| terms.meters.contains(&meter)).unwrap().packs;
+        let prices = packs.iter().map(|pack| pack.unit_price * Decimal::from(units));
+        Vec::from_iter(prices.map(|price| price.normalize().to_string())).join(" ")
+    };
+    assert_eq!(of("tencent-asr", "realtime", 1), "3 1.8 1.5 1.2 1");
+    assert_eq!(of("tencent-asr", "stream", 1), "3 1.8 1.5 1.1 1");
+    assert_eq!(of("tencent-asr", "flash", 1), "2.4 1.5 1.2 1.1 1");
+    assert_eq!(of("tencent-asr", "file", 1), "1.5 1.2 1 0.8 0.7");
+    assert_eq!(of("tencent-asr", "sentence", 1_000), "3 1.8 1.5 1.2 1");
+    assert_eq!(of("tencent-tts", "standard", 10_000), "0.14 0.12 0.1");
+    assert_eq!(of("tencent-tts", "premium", 10_000), "0.21 0.18 0.15");
     let english = ratebook_core::Call::named("english");
     let postpaid = product("tencent-soe").quote("2025-03".parse().unwrap(), english, 1_000);
     assert_eq!(postpaid.unwrap().total.to_string(), "5.00");

@@ -55,6 +55,7 @@ pub struct Row<'a> {
     /// The product's index of each of the counter's columns.
     pub(crate) columns: &'a [usize],
     pub(crate) remarks: &'a mut Vec<Remark>,
+    pub(crate) calls: u64,
 }
 
 impl<'a> Row<'a> {
@@ -65,6 +66,12 @@ impl<'a> Row<'a> {
             Value::Absent => &self.defaults[column],
             value => value,
         }
+    }
+
+    /// How many calls the row stands for. Only a [`Count::Total`] may depend on it.
+    #[inline]
+    pub fn calls(&self) -> u64 {
+        self.calls
     }
 
     /// Whether the row itself fills this column.

@@ -90,6 +90,8 @@ pub struct SheetList {
     pub date: Option<&'static str>,
     /// The title of the vendor's page.
     pub source: &'static str,
+    /// The last day on which it was seen there, if that is after its own date.
+    pub checked: Option<&'static str>,
     /// The user's price file that it came from; `None` if it is built in.
     pub file: Option<&'static str>,
     /// The fee for each month, if there is one.
@@ -237,6 +239,7 @@ fn price_list(tally: &Tally, list: usize) -> Result<SheetList> {
     Ok(SheetList {
         date: prices.origin.date,
         source: prices.origin.source,
+        checked: prices.origin.checked,
         file: prices.origin.file,
         monthly_fee: prices.monthly_fee.map(|fee| fee.0),
         shared_grants: prices.shared_grants.iter().map(shared).collect(),

@@ -4,15 +4,20 @@ use std::{collections::BTreeMap, fs, panic, path::Path};
 
 use ratebook_core::{Product, text};
 
-use crate::faults::Faults;
+use crate::{faults::Faults, unfinished::MARK};
 
 /// Checks `root/<product id>/`: a snapshot of the price sheet, one of each example, and no other.
 ///
 /// A snapshot that differs is written beside the old one as `.snap.new`, for `cargo insta review`.
+/// One that is no longer called for is removed, and a scaffold that is not filled in gets none.
 pub fn check_snapshots(product: &Product, root: impl AsRef<Path>) -> Result<(), Faults> {
     let (id, mut faults) = (product.id(), Vec::new());
     let folder = root.as_ref().join(id);
-    let mut pages = BTreeMap::from([("price-sheet".to_owned(), text::sheet(&product.sheet()?))]);
+    let sheet = text::sheet(&product.sheet()?);
+    if sheet.to_string().contains(MARK) {
+        return Faults::any(vec![format!("{id} gets snapshots once its declaration is filled in")]);
+    }
+    let mut pages = BTreeMap::from([("price-sheet".to_owned(), sheet)]);
     for example in product.examples()? {
         match text::example(product, &example) {
             Ok(page) => {
@@ -23,16 +28,21 @@ pub fn check_snapshots(product: &Product, root: impl AsRef<Path>) -> Result<(), 
             Err(error) => faults.push(format!("\"{}\": {error}", example.name)),
         }
     }
+    let mut pending = Vec::new();
     for (name, page) in &pages {
         // insta panics on a difference; catching that lets one run write every changed snapshot.
         if panic::catch_unwind(|| compare(&folder, name, &page.to_string())).is_err() {
             faults.push(format!("{id}/{name}.snap is new or differs; run `cargo insta review`"));
+            pending.push(&name[..]);
         }
     }
     for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
         let file = entry.file_name().to_string_lossy().into_owned();
         if file.strip_suffix(".snap").is_some_and(|name| !pages.contains_key(name)) {
             faults.push(format!("{id}/{file} belongs to no example; delete it"));
+        } else if file.strip_suffix(".snap.new").is_some_and(|name| !pending.contains(&name)) {
+            // The other test that checks this folder may have removed it already.
+            let _ = fs::remove_file(entry.path());
         }
     }
     Faults::any(faults)

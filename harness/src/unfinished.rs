@@ -4,7 +4,7 @@ use std::{fs, io, path::Path};
 
 use crate::faults::Faults;
 
-const MARK: &str = "FILL IN";
+pub(crate) const MARK: &str = "FILL IN";
 
 /// Lists each line of a crate's manifest, README and sources that is still marked `FILL IN`.
 pub fn check_finished(crate_folder: impl AsRef<Path>) -> Result<(), Faults> {

@@ -1,7 +1,7 @@
 //! `ratebook products`
 
 use ratebook_core::{
-    FORMAT_VERSION, Product, Sheet,
+    FORMAT_VERSION, Notice, NoticeKind, Product, Sheet,
     text::{self, Page, Tone},
 };
 use ratebook_files::{Catalog, Result, to_price_file};
@@ -53,18 +53,26 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
 
 fn list(products: &[Sheet]) -> Page {
     let row = |sheet: &Sheet| {
-        let apis: Vec<_> = sheet.apis.iter().map(|api| api.id).collect();
-        let date = sheet.price_lists.last().and_then(|list| list.date).unwrap_or("undated");
-        [sheet.name.id.into(), sheet.title.clone(), date.into(), apis.join(", ")]
+        let checked = sheet.checked.map_or("unknown", |at| at.get(..10).unwrap_or(at));
+        [sheet.name.id.into(), sheet.title.clone(), checked.into(), status(sheet)]
     };
     let mut page = Page::default();
     page.heading("Products");
-    let header = ["id", "name", "prices of", "APIs"].map(String::from);
+    let header = ["id", "name", "checked", "status"].map(String::from);
     page.table("llll", std::iter::once(header).chain(products.iter().map(row)));
     page.line(Tone::Plain, "");
     page.line(
         Tone::Plain,
-        "`ratebook products ID` shows a product's prices, columns and settings.",
+        "`ratebook products ID` shows a product's prices, APIs, columns, settings and notices.",
     );
     page
+}
+
+/// The gravest notice about the whole product, or else about an API.
+fn status(sheet: &Sheet) -> String {
+    let gravity = |notice: &&Notice| (notice.api.is_none(), notice.kind == NoticeKind::Withdrawn);
+    sheet.notices.iter().max_by_key(gravity).map_or_else(String::new, |notice| {
+        let words = [notice.api, Some(notice.kind.as_ref()), notice.date];
+        Vec::from_iter(words.into_iter().flatten()).join(" ")
+    })
 }

@@ -115,10 +115,10 @@ fn a_ring_is_found_however_it_is_spelled() {
 
 #[test]
 fn no_files_import_each_other() {
-    // A product's crate is one declaration: its table names its examples, which use its ids.
-    let crates = ["core", "files", "cli"].map(|name| workspace().join(name));
+    let crates = ["core", "files", "cli", "harness"].map(|name| workspace().join(name));
+    let products = fs::read_dir(workspace().join("products")).unwrap();
     let mut found = Vec::new();
-    for folder in crates {
+    for folder in crates.into_iter().chain(products.map(|entry| entry.unwrap().path())) {
         let rings = rings(imports(&sources(&folder.join("src"), &[])));
         found.extend(rings.iter().map(|edge| format!("{}: {edge}", folder.display())));
     }

@@ -84,7 +84,7 @@ impl Counted {
         let is_billed = judge_failure(product, values, &mut self.remarks);
         for feed in feeds.iter().filter(|_| is_billed) {
             let mut row =
-                Row { values, defaults, columns: &feed.columns, remarks: &mut self.remarks };
+                Row { values, defaults, columns: &feed.columns, remarks: &mut self.remarks, calls };
             let units = match (feed.counter.count(&mut row)?, feed.peak) {
                 (Count::Nothing, _) => continue,
                 (Count::PerCall(each), false) => each.checked_mul(calls).ok_or_else(too_many)?,

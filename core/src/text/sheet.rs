@@ -1,13 +1,18 @@
 //! A price sheet as text. Prices are not padded into columns, so that in a diff one changed figure
 //! moves no other line.
 
+use std::collections::BTreeMap;
+
 use super::page::{Page, Tone};
 use crate::{
     field::Field,
     id::Name,
-    sheet::{Sheet, SheetTerms},
+    sheet::{Sheet, SheetPack, SheetTerms},
     show::{counted, grouped},
 };
+
+/// From this many meters or APIs on, each gets a line of its own.
+const MANY: usize = 6;
 
 /// The price sheet as the command line prints it.
 pub fn sheet(sheet: &Sheet) -> Page {
@@ -22,7 +27,8 @@ pub fn sheet(sheet: &Sheet) -> Page {
     }
     for list in &sheet.price_lists {
         let date = list.date.map_or("undated".into(), |date| format!("from {date}"));
-        page.heading(&format!("Prices in {}, {date}", sheet.currency));
+        let checked = list.checked.map_or_else(String::new, |date| format!(", checked {date}"));
+        page.heading(&format!("Prices in {}, {date}{checked}", sheet.currency));
         page.paragraph(Tone::Plain, "  Source: ", list.source);
         list.file.into_iter().for_each(|file| page.paragraph(Tone::Plain, "  File: ", file));
         if let Some(fee) = list.monthly_fee {
@@ -32,9 +38,7 @@ pub fn sheet(sheet: &Sheet) -> Page {
         for (name, hours) in &list.bands {
             page.paragraph(Tone::Plain, &format!("  Hours of {name}: "), hours);
         }
-        for each in &list.terms {
-            terms(&mut page, each);
-        }
+        all_terms(&mut page, sheet, &list.terms);
     }
     page.heading("Meters");
     let rules = sheet.meters.iter().flat_map(|meter| {
@@ -44,53 +48,100 @@ pub fn sheet(sheet: &Sheet) -> Page {
     page.heading("Policies");
     page.table("lw", sheet.policies.iter().map(|(subject, rule)| [*subject, rule]));
     page.heading("Names");
-    let rows = [
-        ("product", names(std::slice::from_ref(&sheet.name))),
-        ("APIs", names(&sheet.apis)),
-        ("vendor's bill", sheet.vendor_bill_names.join(", ")),
-        ("FOCUS category", sheet.service_category.into()),
-    ];
+    let apis = sheet.apis.chunks(if sheet.apis.len() < MANY { MANY } else { 1 }).map(names);
+    let apis = (0..).zip(apis).map(|(at, names)| (if at == 0 { "APIs" } else { "" }, names));
+    let rows =
+        [("product", names(std::slice::from_ref(&sheet.name)))].into_iter().chain(apis).chain([
+            ("vendor's bill", sheet.vendor_bill_names.join(", ")),
+            ("FOCUS category", sheet.service_category.into()),
+        ]);
     page.table(
         "lw",
-        rows.iter().filter(|row| !row.1.is_empty()).map(|(what, names)| [*what, names]),
+        rows.filter(|row| !row.1.is_empty()).map(|(what, names)| [what.into(), names]),
     );
     fields(&mut page, "Usage columns, beside time, product, api, calls and id", &sheet.columns);
     fields(&mut page, "Account settings, beside opened, packs and gifts", &sheet.settings);
     page
 }
 
+/// Terms one after the other; those of many meters that differ only in their prices, as a table.
+fn all_terms(page: &mut Page, sheet: &Sheet, all: &[SheetTerms]) {
+    let shapes: Vec<_> = all.iter().map(shape).collect();
+    for (at, each) in all.iter().enumerate() {
+        let alike = || all.iter().zip(&shapes).filter(|other| *other.1 == shapes[at]);
+        if alike().map(|(terms, _)| terms.meters.len()).sum::<usize>() < MANY {
+            terms(page, each);
+        } else if !shapes[..at].contains(&shapes[at]) {
+            let by_meter: BTreeMap<_, _> = alike()
+                .flat_map(|(terms, _)| terms.meters.iter().map(move |meter| (*meter, terms)))
+                .collect();
+            let rows = sheet.meters.iter().filter_map(|m| Some((m.id, *by_meter.get(m.id)?)));
+            table(page, each, &rows.collect::<Vec<_>>());
+        }
+    }
+}
+
+/// All that terms say but their amounts.
+fn shape(terms: &SheetTerms) -> impl PartialEq {
+    let packs = terms.packs.iter().map(|pack| (pack.id, &pack.size, pack.months, pack.limit));
+    let conditions = terms.postpaid.iter().chain(&terms.costs).map(|row| &row.0);
+    (&terms.parts, &terms.grants, Vec::from_iter(packs), Vec::from_iter(conditions))
+}
+
+fn entry(page: &mut Page, kind: &str, text: &str) {
+    page.line(Tone::Plain, &format!("    {kind:<10}{text}"));
+}
+
+/// Whom the terms are for, and their free quota.
+fn opening(page: &mut Page, meters: &str, terms: &SheetTerms) {
+    let parts = terms.parts.join(", ");
+    let within = if parts.is_empty() { "" } else { " in " };
+    page.line(Tone::Plain, "");
+    page.paragraph(Tone::Plain, "  For ", &format!("{meters}{within}{parts}"));
+    terms.grants.iter().for_each(|grant| entry(page, "free", grant));
+}
+
+fn validity(pack: &SheetPack) -> String {
+    let limit = pack.limit.map(|limit| format!(", at most {}", counted(limit, "purchase")));
+    format!("valid {}{}", counted(pack.months, "month"), limit.unwrap_or_default())
+}
+
 fn terms(page: &mut Page, terms: &SheetTerms) {
     let apart = if terms.meters.len() > 1 && terms.parts.is_empty() { ", each apart" } else { "" };
-    let parts = if terms.parts.is_empty() {
-        String::new()
-    } else {
-        format!(" in {}", terms.parts.join(", "))
-    };
-    page.line(Tone::Plain, "");
-    page.paragraph(Tone::Plain, "  For ", &format!("{}{apart}{parts}", terms.meters.join(" and ")));
-    let mut entry =
-        |kind: &str, text: String| page.line(Tone::Plain, &format!("    {kind:<10}{text}"));
-    for grant in &terms.grants {
-        entry("free", grant.clone());
-    }
+    opening(page, &(terms.meters.join(" and ") + apart), terms);
     for pack in &terms.packs {
-        let limit = pack
-            .limit
-            .map_or_else(String::new, |limit| format!(", at most {}", counted(limit, "purchase")));
-        let (price, valid) = (grouped(pack.price), counted(pack.months, "month"));
-        entry(
-            "pack",
-            format!(
-                "{}: {} for {price} ({} each), valid {valid}{limit}",
-                pack.id, pack.size, pack.unit_price
-            ),
-        );
+        let (SheetPack { id, size, unit_price, .. }, price) = (pack, grouped(pack.price));
+        let text = format!("{id}: {size} for {price} ({unit_price} each), {}", validity(pack));
+        entry(page, "pack", &text);
     }
-    for (condition, price) in &terms.postpaid {
-        entry("postpaid", format!("{condition}: {price}"));
+    for (kind, rows) in [("postpaid", &terms.postpaid), ("so", &terms.costs)] {
+        rows.iter().for_each(|(what, amount)| entry(page, kind, &format!("{what}: {amount}")));
     }
-    for (quantity, cost) in &terms.costs {
-        entry("so", format!("{quantity}: {cost}"));
+}
+
+/// For packs, postpaid prices and costs in turn: the headings, then a line for each meter.
+fn table(page: &mut Page, shape: &SheetTerms, rows: &[(&str, &SheetTerms)]) {
+    type Cells = fn(&SheetTerms) -> Vec<(String, String)>;
+    let packs: Cells = |terms| {
+        let heading = |pack: &SheetPack| format!("{}: {}, {}", pack.id, pack.size, validity(pack));
+        terms.packs.iter().map(|pack| (heading(pack), grouped(pack.price))).collect()
+    };
+    let parts: [(&str, Cells); 3] = [
+        ("pack", packs),
+        ("postpaid", |terms| terms.postpaid.clone()),
+        ("so", |terms| terms.costs.clone()),
+    ];
+    opening(page, "each of these meters apart", shape);
+    for (kind, cells) in parts.into_iter().filter(|part| !part.1(shape).is_empty()) {
+        let headings = cells(shape);
+        for (at, (heading, _)) in headings.iter().enumerate() {
+            let joint = if at + 1 < headings.len() { " /" } else { ":" };
+            entry(page, if at == 0 { kind } else { "" }, &format!("{heading}{joint}"));
+        }
+        for (meter, terms) in rows {
+            let amounts: Vec<_> = cells(terms).into_iter().map(|cell| cell.1).collect();
+            page.line(Tone::Plain, &format!("      {meter:<18}  {}", amounts.join(" / ")));
+        }
     }
 }
 

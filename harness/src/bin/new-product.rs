@@ -12,17 +12,18 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const USAGE: &str = "usage: cargo new-product ID, such as `cargo new-product acme-ocr`";
 
-const TEMPLATES: [(&str, &str); 6] = [
+const TEMPLATES: [(&str, &str); 7] = [
     ("Cargo.toml", include_str!("../../templates/Cargo.toml.in")),
     ("README.md", include_str!("../../templates/README.md.in")),
     ("src/lib.rs", include_str!("../../templates/lib.rs.in")),
+    ("src/names.rs", include_str!("../../templates/names.rs.in")),
     ("src/prices.rs", include_str!("../../templates/prices.rs.in")),
     ("src/examples.rs", include_str!("../../templates/examples.rs.in")),
     ("tests/rules.rs", include_str!("../../templates/rules.rs.in")),
 ];
 
 /// `ratebook-` with one of these is a crate of the workspace already.
-const OTHER_CRATES: [&str; 4] = ["core", "harness", "products", "fuzz"];
+const OTHER_CRATES: [&str; 5] = ["core", "files", "harness", "products", "fuzz"];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> =
@@ -52,7 +53,9 @@ fn scaffold(id: &str) -> Result<()> {
     check_form(id)?;
     let products = products_folder()?;
     let folder = products.join(id);
-    if folder.exists() || OTHER_CRATES.contains(&id) {
+    // A crate's second product has snapshots, but no folder of its own.
+    let has_snapshots = products.with_file_name("snapshots").join(id).exists();
+    if folder.exists() || has_snapshots || OTHER_CRATES.contains(&id) {
         return Err(format!("the id `{id}` is taken").into());
     }
     let library = format!("ratebook_{}", id.replace('-', "_"));

@@ -6,9 +6,13 @@ struct Manual;
 
 pub use ratebook_core::registered;
 
+use ratebook_aws_api_gateway as _;
 use ratebook_chatopera as _;
 use ratebook_deepseek as _;
 use ratebook_tencent_api_gateway as _;
+use ratebook_tencent_asr as _;
 use ratebook_tencent_fmu as _;
+use ratebook_tencent_ocr as _;
 use ratebook_tencent_soe as _;
+use ratebook_tencent_tts as _;
 use ratebook_tencent_vat_invoice as _;

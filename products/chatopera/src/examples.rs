@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use ratebook_core::*;
 
-use crate::{Api::*, MeterId::Quota, Pack, asr};
+use crate::{
+    call::asr,
+    names::{Api::*, MeterId::Quota, Pack},
+};
 
 pub(crate) fn all() -> Result<Vec<Example>> {
     let at = Time::beijing;

@@ -1,31 +1,11 @@
 //! The vendor's tables and policies.
 
-use std::time::Duration;
-
 use ratebook_core::*;
 
+use crate::names::{Api, MeterId, Pack};
+
 const PAGE: &str = "Chatopera, 计费及发票";
-
-ids! {
-    /// The APIs. All draw on one quota.
-    pub enum Api {
-        Faq = "faq" | "知识库",
-        Conversation = "conversation" | "多轮对话",
-        Intent = "intent" | "意图识别",
-        Asr = "asr" | "语音识别",
-    }
-
-    /// What is counted.
-    pub enum MeterId { Quota = "quota" }
-
-    /// The packs on sale.
-    pub enum Pack { K5 = "5k", K100 = "100k", M2 = "2m" }
-}
-
-/// A speech recognition call on audio of this length.
-pub fn asr(audio: Duration) -> Call<'static> {
-    Call::from(Api::Asr).with("seconds", audio)
-}
+const WITHOUT_ASR: &str = "Chatopera, 计费及发票, which has not listed it since";
 
 /// The Chatopera cloud service (Chatopera 云服务).
 pub fn product() -> Result<Product> {
@@ -51,6 +31,7 @@ pub fn product() -> Result<Product> {
         .meter(quota)
         .prices(february)
         .prices(december)
+        .notice(Notice::withdrawn("2024-04-12", WITHOUT_ASR).api(Api::Asr))
         .draw_order(DrawOrder::SoonestExpiry)
         .refunds(Refunds::NEVER)
         .alerts(Alerts::new().low_under(20))

@@ -2,7 +2,7 @@
 
 use ratebook_core::{Call, Setting, ids};
 
-use crate::Api;
+use crate::names::Api;
 
 ids! {
     /// Where the service runs. As an account setting, it stands for rows that name none.
@@ -33,6 +33,15 @@ ids! {
     /// Where the back end is. Requests forwarded to another region, or out of Tencent Cloud, are
     /// `Remote` and billed as traffic.
     pub enum Backend { Local = "local" | "同地域", Remote = "remote" | "跨地域" }
+
+    /// How often the first year's free calls are given. The vendor's pages differ.
+    pub enum FreePeriod { CalendarMonth = "calendar-month", ThirtyDays = "30-days" }
+}
+
+impl From<FreePeriod> for Setting {
+    fn from(period: FreePeriod) -> Self {
+        Self::new("free_period", period)
+    }
 }
 
 impl From<Region> for Setting {

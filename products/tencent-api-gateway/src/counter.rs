@@ -2,7 +2,7 @@
 
 use ratebook_core::{Count, Error, Field, Quantity, Result, Row, UnitCounter};
 
-use crate::{Backend, Network};
+use crate::call::{Backend, Network};
 
 /// Statuses that are free when the gateway itself makes them.
 const FRONT_END_ERRORS: [u64; 8] = [401, 403, 404, 405, 426, 429, 481, 499];

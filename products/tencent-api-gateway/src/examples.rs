@@ -3,11 +3,12 @@
 use ratebook_core::*;
 
 use crate::{
-    Api::{Http, WebSocket},
-    Backend,
-    MeterId::*,
-    Network, Region, Request,
-    prices::PAGE,
+    call::{Backend, FreePeriod, Network, Region, Request},
+    names::{
+        Api::{Http, WebSocket},
+        MeterId::*,
+        PAGE,
+    },
 };
 
 const KB: u64 = 1024;
@@ -31,6 +32,18 @@ pub(crate) fn all() -> Result<Vec<Example>> {
             .calls("2020-11-10 23:59:59", Http, 600_000)
             .calls("2020-11-11 00:00:00", Http, 100_000)
             .costs("3.60"),
+        Example::ours("free calls for each 30 days")
+            .account(
+                Account::new().opened(Time::beijing("2025-03-20")?).set(FreePeriod::ThirtyDays),
+            )
+            .calls("2025-03-25", Http, 1_000_000)
+            .calls("2025-04-18 23:59:59", Http, 500_000)
+            .calls("2025-04-19 00:00:00", Http, 200_000)
+            .costs("3"),
+        Example::ours("use after the shutdown began is warned of")
+            .calls("2026-10-29 23:59:59", Http, 600_000)
+            .calls("2026-10-30 00:00:00", Http, 400_000)
+            .costs("6"),
         Example::ours("an hour that crosses a bound")
             .calls("2025-03-10 09:15", Http, 9_000_000)
             .calls("2025-03-10 10:15", Http, 2_000_000)

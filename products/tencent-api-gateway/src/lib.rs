@@ -3,10 +3,12 @@
 mod call;
 mod counter;
 mod examples;
+mod names;
 mod prices;
 
-pub use call::{Backend, Network, Region, Request};
-pub use prices::{Api, MeterId, product};
+pub use call::{Backend, FreePeriod, Network, Region, Request};
+pub use names::{Api, MeterId};
+pub use prices::product;
 pub use ratebook_core::prelude::*;
 
 ratebook_core::register!(product);

@@ -3,24 +3,15 @@
 use ratebook_core::*;
 
 use crate::{
-    Region::{self, *},
+    call::{
+        FreePeriod,
+        Region::{self, *},
+    },
     counter::{BillableCalls, ForwardedBytes, ResponseBytes, backend_column, network_column},
+    names::{Api, MeterId, PAGE},
 };
 
-pub(crate) const PAGE: &str = "Tencent Cloud, API 网关 按量付费";
 const GB: u64 = 1024 * 1024 * 1024;
-
-ids! {
-    /// The kind of API. WebSocket pays for traffic only.
-    pub enum Api { Http = "http" | "https", WebSocket = "websocket" | "ws" | "wss" }
-
-    /// What is counted. Traffic is counted in bytes.
-    pub enum MeterId {
-        Calls = "calls",
-        ResponseTraffic = "response-traffic",
-        ForwardedTraffic = "forwarded-traffic",
-    }
-}
 
 /// API Gateway, pay as you go (API 网关).
 pub fn product() -> Result<Product> {
@@ -28,9 +19,15 @@ pub fn product() -> Result<Product> {
         Guangzhou, Shanghai, Nanjing, Beijing, Chengdu, Chongqing, Singapore, Jakarta, Seoul,
         Tokyo, Frankfurt, Moscow,
     ];
+    let first_year = |grant: Grant, period| {
+        grant.for_months(12).through_last_day().if_set("free_period", period)
+    };
+    let about = "a later page gives the free calls for each 30 days from opening";
+    let free_period = Field::choice::<FreePeriod>("free_period", about);
     let prices = PriceList::undated(PAGE)
         .on([MeterId::Calls])
-        .grant(Grant::monthly(1_000_000).for_months(12).through_last_day())
+        .grant(first_year(Grant::monthly(1_000_000), FreePeriod::CalendarMonth))
+        .grant(first_year(Grant::every_days(1_000_000, 30), FreePeriod::ThirtyDays))
         .postpaid(
             Tiers::graduated()
                 .per(10_000)
@@ -61,7 +58,10 @@ pub fn product() -> Result<Product> {
         .meter(traffic(MeterId::ForwardedTraffic).counts(every_api, ForwardedBytes::new()))
         .setting(network_column())
         .setting(backend_column())
+        .setting(free_period.or(FreePeriod::CalendarMonth))
         .prices(prices)
+        .notice(Notice::closed("2024-07-01", "Tencent Cloud, document 628/106651"))
+        .notice(Notice::withdrawn("2026-10-30", "in stages; Tencent Cloud, announcement 2475"))
         .settled(Settlement::Hourly)
         .arrears(Arrears::suspended_after_hours(24).closed_after_hours(24 + 180 * 24))
         .assume(Topic::Grants, "Any free traffic in the first year is left out.")

@@ -2,7 +2,7 @@
 
 use ratebook_core::*;
 
-use crate::{Api::*, Pack};
+use crate::names::{Api::*, OtherApi, Pack};
 
 pub(crate) fn all() -> Result<Vec<Example>> {
     let order = |pack, at| Time::beijing(at).map(|at| Order::new(pack, at).api(Beautify));
@@ -11,6 +11,11 @@ pub(crate) fn all() -> Result<Vec<Example>> {
             .calls("2025-03-10", Beautify, 10_500)
             .calls("2025-03-10", Lipstick, 900)
             .costs("85.50"),
+        Example::ours("materials are free and filters unpriced")
+            .calls("2025-03-10", Lipstick, 1_100)
+            .calls("2025-03-10", OtherApi::GetModelList, 5_000)
+            .calls("2025-03-10", OtherApi::StyleImage, 20)
+            .costs("1"),
         Example::ours("free calls are not carried over")
             .account(Account::new().opened(Time::beijing("2025-03-31 20:00")?))
             .calls("2025-03-31 23:59:59", Lipstick, 400)

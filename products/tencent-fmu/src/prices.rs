@@ -2,18 +2,9 @@
 
 use ratebook_core::*;
 
+use crate::names::{Api, OtherApi::*, Pack};
+
 const PAGE: &str = "Tencent Cloud, 人脸试妆 计费概述";
-
-ids! {
-    /// The APIs. Each has a meter of the same id, with its own quota, packs and tier count.
-    pub enum Api {
-        Beautify = "beautify" | "人脸美颜" | "美颜" | "BeautifyPic",
-        Lipstick = "lipstick" | "试唇色" | "TryLipstickPic",
-    }
-
-    /// The packs on sale, for each API.
-    pub enum Pack { K1 = "1k", K10 = "10k", K100 = "100k", M1 = "1m", M10 = "10m" }
-}
 
 /// Face make-up (人脸试妆).
 pub fn product() -> Result<Product> {
@@ -39,6 +30,8 @@ pub fn product() -> Result<Product> {
         .apis::<Api>()
         .meter(Meter::calls_of(Api::Beautify))
         .meter(Meter::calls_of(Api::Lipstick))
+        .free_apis([CreateModel, DeleteModel, GetModelList])
+        .unpriced_apis([StyleImage, StyleImagePro])
         .prices(prices)
         .draw_order(DrawOrder::EarliestPurchase)
         .refunds(Refunds::NEVER)

@@ -2,7 +2,7 @@
 
 use ratebook_core::{Call, Setting, Time, ids};
 
-use crate::Api;
+use crate::names::Api;
 
 ids! {
     /// The language evaluated. It names an API, and that API's meter and packs.

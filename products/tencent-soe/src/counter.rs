@@ -2,7 +2,10 @@
 
 use ratebook_core::{Count, Error, Field, Overlap, Result, Row, StartedBlocks, UnitCounter};
 
-use crate::{Language, Mode, words::is_han};
+use crate::{
+    call::{Language, Mode},
+    words::is_han,
+};
 
 const MODE: usize = 0;
 const TEXT: usize = 1;

@@ -3,7 +3,8 @@
 use ratebook_core::*;
 
 use crate::{
-    Api, Evaluation, Language::*, Mode, Pack, concurrency_limit, console_peak, prices::PAGE,
+    call::{Evaluation, Language::*, Mode, concurrency_limit, console_peak},
+    names::{Api, PAGE, Pack},
 };
 
 const ENGLISH: &str = "When the rain stopped, we walked down to the harbour - slowly - and \

@@ -3,26 +3,12 @@
 use ratebook_core::*;
 
 use crate::{
-    Language,
+    call::Language,
     counter::{Evaluations, InProgress, peak_column},
+    names::{Api, PAGE, Pack},
 };
 
-pub(crate) const PAGE: &str = "Tencent Cloud, 口语评测（基础版） 购买指南: 计费概述";
 const WORDS_PER_UNIT: u64 = 20;
-
-ids! {
-    /// What a usage row is about. Each has a meter of the same id.
-    pub enum Api {
-        English = "english" | "英文" | "英语" | "英文版",
-        Chinese = "chinese" | "中文" | "汉语" | "中文版",
-        Concurrency = "concurrency" | "并发",
-    }
-
-    /// The packs on sale, for each language.
-    pub enum Pack {
-        Trial10k = "10k-trial", K150 = "150k", M1 = "1m", M5 = "5m", M50 = "50m", M100 = "100m",
-    }
-}
 
 /// Oral evaluation, basic edition (智聆口语评测).
 pub fn product() -> Result<Product> {
@@ -59,6 +45,7 @@ pub fn product() -> Result<Product> {
         .meter(evaluations(Language::Chinese)?)
         .meter(concurrency)
         .prices(prices)
+        .notice(Notice::closed(None, "Tencent Cloud, 智聆口语评测 常见问题"))
         .draw_order(DrawOrder::SoonestExpiry)
         .refunds(Refunds::within_hours(15 * 24).less_used_at("0.005")?)
         .alerts(Alerts::new().low_under(20).exhausted().expiring(7))

@@ -1,6 +1,6 @@
 //! Counts words as the vendor does for each language.
 
-use crate::Language;
+use crate::call::Language;
 
 impl Language {
     /// The words of `text`. English counts the pieces between white space that hold a letter or a
@@ -41,7 +41,7 @@ fn is_digit(c: char) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use crate::Language::{Chinese, English};
+    use crate::call::Language::{Chinese, English};
 
     #[test]
     fn english_counts_pieces_that_hold_a_letter_or_digit() {

@@ -2,7 +2,7 @@
 
 use ratebook_core::*;
 
-use crate::{Api::Verify, Pack, prices::PAGE};
+use crate::names::{Api::Verify, PAGE, Pack};
 
 pub(crate) fn all() -> Result<Vec<Example>> {
     let order = |pack, at| Time::beijing(at).map(|at| Order::new(pack, at));

@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 mod examples;
+mod names;
 mod prices;
 
-pub use prices::{Api, Pack, product};
+pub use names::{Api, Pack};
+pub use prices::product;
 pub use ratebook_core::prelude::*;
 
 ratebook_core::register!(product);
