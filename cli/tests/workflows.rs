@@ -106,7 +106,9 @@ fn the_walk_through_adds_a_product() {
     assert!(files(root) == before);
 
     succeeds(root, &steps[0].2);
-    fails(root, &test, &["examples_show_their_figures ... ok", "src/prices.rs:5:", "FILL IN"]);
+    fails(root, &test, &["examples_show_their_figures ... ok", "src/names.rs:3:", "FILL IN"]);
+    assert!(!root.join("snapshots").join(ID).exists(), "an unfinished crate gets no snapshots");
+    write(root.join(format!("snapshots/{ID}/renamed.snap.new")), "");
     let manifest = root.join(format!("products/{ID}/Cargo.toml"));
     write(manifest.clone(), fs::read_to_string(manifest).unwrap().replace("FILL IN ", ""));
     let mut printed = String::new();
@@ -121,10 +123,11 @@ fn the_walk_through_adds_a_product() {
     for (path, _) in &files(root) - &before {
         let may_change = ["products", "snapshots", "Cargo.lock"];
         assert!(may_change.iter().any(|place| path.starts_with(place)), "{path:?}");
+        assert!(path.extension().is_none_or(|extension| extension != "new"), "{path:?}");
     }
 
     let prices = root.join(format!("products/{ID}/src/prices.rs"));
-    write(prices.clone(), fs::read_to_string(prices).unwrap().replace("\"700\", 12", "\"700\", 6"));
+    write(prices.clone(), fs::read_to_string(prices).unwrap().replace("months(12)", "months(6)"));
     write(root.join(format!("snapshots/{ID}/stray.snap")), "");
     fails(root, &test, &["price-sheet.snap is new or differs", "stray.snap belongs to no example"]);
 }
@@ -141,7 +144,9 @@ fn consumer(product: &str, more: &str) -> tempfile::TempDir {
 
 #[test]
 fn each_readme_example_runs_on_its_product_crate_alone() {
-    for product in ratebook_products::registered().unwrap() {
+    let products = ratebook_products::registered().unwrap();
+    // A crate's second product has no folder of its own.
+    for product in products.iter().filter(|p| workspace().join("products").join(p.id()).is_dir()) {
         let (id, folder) = (product.id(), consumer(product.id(), ""));
         let readme =
             fs::read_to_string(workspace().join(format!("products/{id}/README.md"))).unwrap();

@@ -14,6 +14,7 @@ mod logs;
 mod manual;
 mod plan;
 mod prices;
+mod products;
 mod reconcile;
 mod refusals;
 mod released;

@@ -41,13 +41,13 @@ pub(crate) fn of_month(
             units += &format!(" of `{}`", line.meter);
         }
         units.extend(line.part.map(|part| format!(" in {part}")));
-        let remedy = match line.why.contains(CONTACT_SALES) {
-            true => " Ask the vendor, then set `negotiated_price`.",
-            false => "",
+        let (missing, remedy) = match line.why.contains(CONTACT_SALES) {
+            true => ("published", " Ask the vendor, then set `negotiated_price`."),
+            false => ("known", ""),
         };
         match line.kind {
             LineKind::Unpriced => warn(format!(
-                "No price is published for {units}; the total leaves them out.{remedy}"
+                "No price is {missing} for {units}; the total leaves them out.{remedy}"
             )),
             LineKind::Rejected => warn(format!(
                 "{units} would be rejected for lack of quota; serving them takes a pack{}.",

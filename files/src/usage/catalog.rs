@@ -96,7 +96,10 @@ impl Entry {
             return self.apis.find(text).map_err(|error| error.to_string());
         }
         self.default_api.ok_or_else(|| {
-            let known: Vec<_> = self.product.apis().iter().map(|api| api.id).collect();
+            let mut known: Vec<_> = self.product.apis().iter().map(|api| api.id).collect();
+            if known.len() > 12 {
+                known.splice(8.., ["and more, which `ratebook products ID` lists"]);
+            }
             format!(
                 "{} needs an API ({}); `--api` can supply it",
                 self.product.id(),

@@ -22,7 +22,7 @@ pub fn product() -> Result<Product> {
     let first_year = |grant: Grant, period| {
         grant.for_months(12).through_last_day().if_set("free_period", period)
     };
-    let about = "a later page gives the free calls for each 30 days from opening";
+    let about = "how often the free calls are given, on which the vendor's pages differ";
     let free_period = Field::choice::<FreePeriod>("free_period", about);
     let prices = PriceList::undated(PAGE)
         .on([MeterId::Calls])

@@ -27,6 +27,7 @@ fn daily(packs: [Pack; 5], unit: u64) -> Table<10> {
 
 #[rustfmt::skip]
 fn prices() -> PriceList {
+    //                  the five packs                              the five tiers
     let hours = daily([Pack::H30, Pack::H1000, Pack::H10000, Pack::H100000, Pack::H300000], H)
         .row(Realtime, ["90", "1800", "15000", "120000", "300000", "3.2", "2.8", "2.2", "1.6", "1.2"])
         .row(Stream,   ["90", "1800", "15000", "110000", "300000", "3.2", "2.8", "2.2", "1.6", "1.2"])

@@ -102,8 +102,9 @@ pub fn row(
     let mut row =
         VendorRow::new(name.ok_or_else(|| required(Column::Product))?, kind, month, amount);
 
-    let own = [Column::Code, Column::Product, Column::Subproduct].map(|c| text(c).map(folded));
-    let known = names.iter().find(|(name, _)| own.iter().flatten().any(|own| own == name));
+    // The narrowest name first: one of our products may be a subproduct of another.
+    let own = [Column::Subproduct, Column::Code, Column::Product].map(|c| text(c).map(folded));
+    let known = own.iter().flatten().find_map(|own| names.iter().find(|(name, _)| own == name));
     row.product = known.map(|(_, product)| *product);
     (row.used_at, row.paid_at) = (used_at, paid_at);
     // A discount rate is only a hint, and exports write it in several ways.
