@@ -56,9 +56,15 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let files: Vec<_> = std::iter::once(&args.vendor_bill).chain(&args.bill).cloned().collect();
     let inputs = args.common.open(catalog, &args.usage, &files)?;
     let options = inputs.options.clone().sheets(&args.bill_sheet);
-    let theirs = read_tencent_bill(catalog, &files, &args.vendor_name, &options)?;
     let mut inputs = inputs.read()?;
     let tallies = inputs.take_used()?;
+    // A product in use is also known by the vendor's own names for it.
+    let own_names = tallies
+        .iter()
+        .map(|tally| tally.product().name())
+        .flat_map(|name| name.aliases.iter().map(|alias| (alias.to_string(), name.id.to_owned())));
+    let names: Vec<_> = args.vendor_name.iter().cloned().chain(own_names).collect();
+    let theirs = read_tencent_bill(catalog, &files, &names, &options)?;
     let options = ReconcileOptions::new().from(args.from).to(args.to).tolerance(args.tolerance);
     let mut result =
         ratebook_core::reconcile(&tallies, &theirs.bill, options).map_err(|error| {

@@ -38,7 +38,8 @@ impl Ids {
 
     #[inline]
     pub fn insert(&self, product: usize, id: &[u8], content: u32) -> Seen {
-        let hash = xxhash_rust::xxh3::xxh3_128_with_seed(id, product as u64);
+        // Not as the seed: on a short id, a small change of seed can cancel a change of digit.
+        let hash = xxhash_rust::xxh3::xxh3_128(id) ^ ((product as u128) << 32);
         let (entry, shard) =
             ([(hash >> 32) as u32, hash as u32 | 1, content], (hash >> 64) as usize % SHARDS);
         let mut table = self.0[shard].0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -54,7 +54,6 @@ pub fn product() -> Result<Product> {
     let vendor = Vendor::new("tencent", "Tencent Cloud", Currency::CNY, Zone::BEIJING);
     Product::builder("tencent-asr", "Speech recognition", vendor)
         .also(&["语音识别"])
-        .on_vendor_bill(&["语音识别"])
         .service_category("AI and Machine Learning")
         .apis::<Api>()
         .meters([Realtime, Stream, Flash].map(|api| hours(api).priced_daily()))

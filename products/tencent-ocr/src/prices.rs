@@ -51,7 +51,6 @@ pub fn product() -> Result<Product> {
     let vendor = Vendor::new("tencent", "Tencent Cloud", Currency::CNY, Zone::BEIJING);
     Product::builder("tencent-ocr", "Text recognition", vendor)
         .also(&["文字识别"])
-        .on_vendor_bill(&["文字识别"])
         .service_category("AI and Machine Learning")
         .apis::<Api>()
         .meters(crate::items::meters())

@@ -44,7 +44,6 @@ pub fn product() -> Result<Product> {
     let vendor = Vendor::new("tencent", "Tencent Cloud", Currency::CNY, Zone::BEIJING);
     Product::builder("tencent-tts", "Text to speech", vendor)
         .also(&["语音合成"])
-        .on_vendor_bill(&["语音合成"])
         .service_category("AI and Machine Learning")
         .apis::<Api>()
         .meter(meter(Standard, TextToVoice, Voice::Standard))
