@@ -58,11 +58,11 @@ pub fn run(catalog: &Catalog, args: &Args) -> Result<Status> {
     let options = inputs.options.clone().sheets(&args.bill_sheet);
     let mut inputs = inputs.read()?;
     let tallies = inputs.take_used()?;
-    // A product in use is also known by the vendor's own names for it.
-    let own_names = tallies
-        .iter()
-        .map(|tally| tally.product().name())
-        .flat_map(|name| name.aliases.iter().map(|alias| (alias.to_string(), name.id.to_owned())));
+    // A product of the vendor's that is in use is also known by its own names.
+    let in_use = tallies.iter().map(|tally| tally.product()).filter(|p| p.vendor().id == "tencent");
+    let own_names = in_use.flat_map(|product| {
+        product.name().aliases.iter().map(|alias| (alias.to_string(), product.id().to_owned()))
+    });
     let names: Vec<_> = args.vendor_name.iter().cloned().chain(own_names).collect();
     let theirs = read_tencent_bill(catalog, &files, &names, &options)?;
     let options = ReconcileOptions::new().from(args.from).to(args.to).tolerance(args.tolerance);

@@ -1,8 +1,8 @@
 //! Files written by real tools, and not edited since.
 //!
-//! `pandas.jsonl`, `duckdb.csv.zst` and `postgres.tsv` (`\copy` in text format) hold the sample's
-//! rows. The others hold its VAT invoice and face make-up rows: grouped, pivoted, or as a typed sheet
-//! with a title, merged cells, formulas and a row of totals.
+//! `pandas.jsonl`, `duckdb.csv.zst` and `postgres.tsv` (`\copy` in text format) hold the released
+//! sample's rows. The others hold its VAT invoice and face make-up rows: grouped, pivoted, or as a
+//! typed sheet with a title, merged cells, formulas and a row of totals.
 
 use crate::desk::*;
 
@@ -12,7 +12,8 @@ fn export(name: &str) -> Vec<u8> {
 
 #[test]
 fn whole_tables() {
-    let clean = bill(sample("usage.csv"), "").json(0);
+    let sample = std::fs::read(crate_folder().join("tests/released/usage.csv")).unwrap();
+    let clean = bill(sample, "").json(0);
     for name in ["pandas.jsonl", "duckdb.csv.zst", "postgres.tsv"] {
         same_bill(&bill(export(name), "").json(0), &clean);
     }

@@ -46,8 +46,7 @@ fn rows_that_differ_only_in_a_quantity_are_each_counted_by_their_own_rule() {
         rows.iter()
             .fold(format!("time,{header}\n"), |log, row| log + "2026-11-02 10:00," + row + "\n")
     };
-    let total =
-        |log, options| bill(log, &format!("{options} --format json")).json(0)["total"].clone();
+    let total = |log, options| bill(log, options).json(0)["total"].clone();
     // 1 + 2 + 9 blocks of 512 KB, though another product may sum this column.
     let sizes = log("calls,request_bytes", ["1000000,10", "1000000,600000", "1000000,4718592"]);
     assert_eq!(total(sizes, "--product aws-api-gateway --api http"), "12.00");
@@ -56,6 +55,17 @@ fn rows_that_differ_only_in_a_quantity_are_each_counted_by_their_own_rule() {
     assert_eq!(total(found, "--product tencent-ocr --api MixedInvoiceOCR"), "625.00");
     let texts = log("calls,text", ["10000,\" a b \"", "10000,你好", "10000,\"x\ny\""]);
     assert_eq!(total(texts, "--product tencent-tts --api premium"), "3.00");
+}
+
+#[test]
+fn short_ids_of_two_products_never_meet() {
+    let rows = (0..1_000).flat_map(|id| {
+        ["tencent-fmu,beautify", "tencent-soe,english", "tencent-ocr,IDCardOCR"]
+            .map(|api| format!("2025-03-10,{api},{id}\n"))
+    });
+    let log = "time,product,api,id\n".to_owned() + &String::from_iter(rows);
+    let found = bill(log, "").json(0);
+    assert_eq!(lines(&found).filter(|line| line["units"] == "1000").count(), 3);
 }
 
 #[test]
