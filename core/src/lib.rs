@@ -49,7 +49,8 @@ pub mod text;
 pub use account::{Account, Gift, Order};
 pub use allocate::{
     allocate,
-    results::{Allocation, GroupName, Share, ShareOfMeter, SharedCosts},
+    results::{Allocation, SharedCosts},
+    shares::{GroupName, Share, ShareOfMeter, Shares},
 };
 pub use counter::{
     Count, Overlap, PeakReading, PerCall, Quantity, Row, StartedBlocks, StartedSeconds, UnitCounter,

@@ -5,13 +5,12 @@ use std::iter::once;
 use ratebook_core::{
     Forecast, PackKind, ProductForecast, QuotaForecast,
     prelude::{DateTime, FixedOffset},
-    text::{Page, Tone, counted, grouped, quantity, time},
+    text::{Page, Quantities, Tone, counted, grouped, quantity, time},
 };
 
 use super::words::{grouped_money, served_by, with_warnings};
 
 const MOST_QUOTAS: usize = 8;
-const MOST_METERS: usize = 4;
 
 pub fn page(forecast: &Forecast) -> Page {
     let mut page = Page::default();
@@ -98,17 +97,16 @@ fn products(page: &mut Page, forecast: &Forecast) {
 }
 
 fn pace(product: &ProductForecast) -> String {
-    let meters = product.pace.iter().take(MOST_METERS);
-    let each =
-        meters.map(|pace| format!("{} {}", pace.meter, quantity(pace.unit, pace.units_per_day)));
-    let more = product.pace.len().checked_sub(MOST_METERS).filter(|more| *more > 0);
-    let all = Vec::from_iter(each.chain(more.map(|more| format!("and {more} more"))));
-    if all.is_empty() { "no use".into() } else { all.join(", ") }
+    let mut daily = Quantities::default();
+    product.pace.iter().for_each(|pace| daily.add(pace.unit, pace.units_per_day));
+    if product.pace.is_empty() { "no use".into() } else { daily.to_string() }
 }
 
 /// What is still to happen comes first, and what was paid for before what is free.
 fn quotas(page: &mut Page, forecast: &Forecast) {
-    let mut shown = Vec::from_iter(&forecast.runs_out);
+    let is_news =
+        |quota: &&QuotaForecast| quota.kind != PackKind::Grant || quota.expires > forecast.at;
+    let mut shown = Vec::from_iter(forecast.runs_out.iter().filter(is_news));
     shown.sort_by_key(|quota| (quota.kind == PackKind::Grant, quota.left == 0, quota.at.is_none()));
     let more = shown.split_off(shown.len().min(MOST_QUOTAS)).len();
     shown.sort_by_key(|quota| quota.at.unwrap_or(quota.expires));

@@ -1,13 +1,15 @@
 //! Who spent it: a bill's cost, shared among groups of users by what each used.
 
 pub(crate) mod results;
+pub(crate) mod shares;
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use rust_decimal::Decimal;
-
 use crate::{
-    allocate::results::{Allocation, GroupName, Share, ShareOfMeter, SharedCosts},
+    allocate::{
+        results::{Allocation, SharedCosts},
+        shares::{GroupName, MonthShares, Shares},
+    },
     engine::{
         bill::{common_currency, of_books, open_books},
         lines::MonthDraft,
@@ -17,10 +19,7 @@ use crate::{
     error::{Error, OrOverflow, Result},
     money::{Exact, from_steps},
     product::definition::Product,
-    tally::{
-        Tally,
-        groups::{GroupValues, MonthlyUse},
-    },
+    tally::{Tally, groups::MonthlyUse},
     time::Month,
 };
 
@@ -36,28 +35,28 @@ pub fn allocate(tallies: &[Tally], view: View) -> Result<Allocation> {
     let (currency, by) = (common_currency(tallies)?, columns(tallies)?);
     let (books, shown) = open_books(tallies, view)?;
     let bill = of_books(&books, shown, currency, view.by_hour)?;
-    let (mut rows, mut apart) = (Vec::new(), Apart::default());
+    let (mut months, mut apart) = (Vec::new(), Apart::default());
     for (books, shown) in books.iter().flat_map(|books| Some((books, shown?))) {
         let tally = books.tally();
-        let named = |(values, used): (&GroupValues, _)| {
-            (GroupName { values: values.clone().into(), by: by.clone() }, used)
-        };
-        let groups: Vec<_> = tally.groups.in_order().into_iter().map(named).collect();
-        let nobody = GroupName { values: vec![None; by.len()].into(), by: by.clone() };
+        let (values, used): (Vec<_>, Vec<_>) = tally.groups.in_order().into_iter().unzip();
+        let values = values.into_iter().cloned().chain([vec![None; by.len()].into()]);
+        let groups: Arc<[_]> =
+            values.map(|values| GroupName { values: values.into(), by: by.clone() }).collect();
         for (&month, draft) in books.months.iter().filter(|month| shown.has(*month.0)) {
             let costs = apart.take_from(&tally.product, draft)?;
-            rows.extend(share(&tally.product, month, &costs, &groups, &nobody)?);
+            months.push(share(&tally.product, month, &costs, groups.clone(), &used)?);
         }
         apart.add_unused(&bill, &tally.product, shown)?;
     }
-    rows.sort_by_key(|row: &Share| row.month);
+    months.sort_by_key(|shares| shares.month);
     let coins = |amount: Exact| amount.round(currency.decimals());
     let [peaks, monthly_fees, expired, unlogged, prepaid] =
         [apart.peaks, apart.monthly_fees, apart.expired, apart.unlogged, apart.prepaid].map(coins);
     let (peaks, monthly_fees, expired, unlogged, prepaid) =
         (peaks?, monthly_fees?, expired?, unlogged?, prepaid?);
-    let shared = Exact::from(bill.total)
-        .minus(Exact::sum(rows.iter().map(|row| row.amount).chain([prepaid]))?)?;
+    let shared = Exact::from(bill.total).minus(Exact::sum(
+        months.iter().flat_map(|month| &month.amounts).copied().chain([prepaid]),
+    )?)?;
     let rounding = coins(shared.minus(Exact::sum([peaks, monthly_fees, expired, unlogged])?)?)?;
     Ok(Allocation {
         format_version: FORMAT_VERSION,
@@ -70,7 +69,7 @@ pub fn allocate(tallies: &[Tally], view: View) -> Result<Allocation> {
         complete: bill.complete,
         from: bill.from,
         to: bill.to,
-        rows,
+        rows: Shares(months),
         notes: bill.notes.clone(),
         price_lists: bill.price_lists.clone(),
         bill,
@@ -142,67 +141,57 @@ impl Apart {
     }
 }
 
-/// One product's month by group.
+/// One product's month by group. The last group has what the others have not `used`.
 fn share(
     product: &Product,
     month: Month,
     costs: &Costs,
-    groups: &[(GroupName, &[MonthlyUse])],
-    nobody: &GroupName,
-) -> Result<Vec<Share>> {
-    let mut unclaimed = BTreeMap::new();
+    groups: Arc<[GroupName]>,
+    used: &[&[MonthlyUse]],
+) -> Result<MonthShares> {
+    let (mut rates, mut unclaimed, mut slots) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
     for (&slot, &(cost, units)) in costs {
         let cost = u128::try_from(cost.steps(SHARE_DECIMALS)?).ok().or_overflow()?;
-        unclaimed.insert(slot, (cost, u128::from(units.max(1)), units));
+        let (meter, part) = product.meter_of_slot(slot).or_overflow()?;
+        let meter = &product.meters()[meter];
+        rates.insert(slot, (cost, u128::from(units.max(1))));
+        unclaimed.insert(slot, units);
+        slots.insert(slot, (meter.id, meter.part_name(part), meter.unit));
     }
-    let (rates, mut rows, mut exact) = (unclaimed.clone(), Vec::new(), Vec::new());
-    let mut add = |group: &GroupName, used: &mut dyn Iterator<Item = (usize, u64)>| {
-        let (mut amount, mut usage) = (0_u128, Vec::new());
+    let (mut rows, mut usage, mut exact) = (Vec::new(), Vec::new(), Vec::new());
+    let mut add = |group: usize, used: &mut dyn Iterator<Item = (usize, u64)>| {
+        let (mut amount, start) = (0_u128, usage.len());
         for (slot, units) in used.filter(|used| used.1 > 0) {
-            let (&(cost, all, _), (meter, part)) =
-                rates.get(&slot).zip(product.meter_of_slot(slot)).or_overflow()?;
+            let &(cost, all) = rates.get(&slot).or_overflow()?;
             let share = cost / all * u128::from(units) + cost % all * u128::from(units) / all;
             amount = amount.checked_add(share).or_overflow()?;
-            let meter = &product.meters()[meter];
-            let (quantity, unit) = (meter.unit.quantity(units)?, meter.unit.one);
-            usage.push(ShareOfMeter {
-                meter: meter.id,
-                part: meter.part_name(part),
-                quantity,
-                unit,
-                units,
-            });
+            usage.push((slot, units));
         }
-        if !usage.is_empty() {
-            usage.shrink_to_fit();
-            rows.push(Share {
-                product: product.id(),
-                month,
-                group: group.clone(),
-                amount: Decimal::ZERO,
-                usage,
-            });
+        if usage.len() > start {
+            rows.push((group, usage.len()));
             exact.push(amount);
         }
         Ok::<_, Error>(())
     };
-    for (group, used) in groups {
+    for (group, used) in used.iter().enumerate() {
         let mut used =
             used.iter().filter(|used| used.0 == month).map(|used| (used.1 as usize, used.2));
         for (slot, units) in used.clone() {
-            let left = &mut unclaimed.get_mut(&slot).or_overflow()?.2;
+            let left = unclaimed.get_mut(&slot).or_overflow()?;
             *left = left.checked_sub(units).or_overflow()?;
         }
         add(group, &mut used)?;
     }
-    add(nobody, &mut unclaimed.iter().map(|(slot, left)| (*slot, left.2)))?;
+    add(used.len(), &mut unclaimed.into_iter())?;
     let all = Exact::sum(costs.values().map(|cost| cost.0))?.steps(product.decimals())?;
     let coins =
         whole_coins(&exact, 10_u128.pow(SHARE_DECIMALS - product.decimals()), all.unsigned_abs());
-    for (row, coins) in rows.iter_mut().zip(coins) {
-        row.amount = from_steps(i128::try_from(coins).ok().or_overflow()?, product.decimals())?;
-    }
-    Ok(rows)
+    let amount = |coins| from_steps(i128::try_from(coins).ok().or_overflow()?, product.decimals());
+    let mut amounts = coins.into_iter().map(amount).collect::<Result<Vec<_>>>()?;
+    amounts.shrink_to_fit();
+    rows.shrink_to_fit();
+    usage.shrink_to_fit();
+    Ok(MonthShares { product: product.id(), month, groups, slots, rows, amounts, used: usage })
 }
 
 /// Rounds each share down to a coin, then the largest remainders up until there are `all`.

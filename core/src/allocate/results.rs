@@ -1,13 +1,11 @@
 //! An allocation, as JSON holds it.
 
-use std::sync::Arc;
-
 use rust_decimal::Decimal;
 use serde::Serialize;
 
+use super::shares::Shares;
 use crate::{
     engine::results::{Bill, Note, PriceSource},
-    error::Result,
     show::as_text,
     time::Month,
 };
@@ -40,7 +38,7 @@ pub struct Allocation {
     /// The last month.
     pub to: Option<Month>,
     /// By month, product and group; the group with no values comes last.
-    pub rows: Vec<Share>,
+    pub rows: Shares,
     /// The bill's notes.
     pub notes: Vec<Note>,
     /// The price lists that the bill used.
@@ -69,59 +67,4 @@ pub struct SharedCosts {
     /// What rounding to whole coins leaves.
     #[serde(serialize_with = "as_text")]
     pub rounding: Decimal,
-}
-
-/// One group's cost for one product and month.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Share {
-    /// The product's id.
-    pub product: &'static str,
-    /// The month of use.
-    pub month: Month,
-    /// Whose it is.
-    pub group: GroupName,
-    /// Whole coins, within one coin of the exact share.
-    #[serde(serialize_with = "as_text")]
-    pub amount: Decimal,
-    /// What the group used.
-    pub usage: Vec<ShareOfMeter>,
-}
-
-/// What a group used of one meter, or one part of it, in a month.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct ShareOfMeter {
-    /// The meter's id.
-    pub meter: &'static str,
-    /// The part of a split meter, such as its region.
-    pub part: Option<&'static str>,
-    /// How many of `unit`, to at most 8 decimals.
-    #[serde(serialize_with = "as_text")]
-    pub quantity: Decimal,
-    /// The unit, in the singular.
-    pub unit: &'static str,
-    /// The exact quantity in counted units.
-    #[serde(serialize_with = "as_text")]
-    pub units: u64,
-}
-
-/// A group's value in each column. In JSON it is an object, with `null` for no value.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct GroupName {
-    pub(super) values: Arc<[Option<Box<str>>]>,
-    pub(super) by: Arc<[String]>,
-}
-
-impl GroupName {
-    /// Each column with the group's value in it. The values are users' text.
-    pub fn values(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        self.by.iter().zip(&*self.values).map(|(column, value)| (&column[..], value.as_deref()))
-    }
-}
-
-impl Serialize for GroupName {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.values())
-    }
 }

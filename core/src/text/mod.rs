@@ -19,5 +19,5 @@ pub use {
     crate::show::{counted, grouped, money, time},
     bill::{fate, packs, price_lists},
     page::{Tone, printable},
-    quantity::quantity,
+    quantity::{Quantities, quantity},
 };

@@ -31,14 +31,14 @@ impl<'a> AllocationReport<'a> {
 
     /// Aligned text.
     pub fn to_table(&self) -> Result<Page> {
-        let ranking = ranking::of(self.allocation, self.tallies, table::MOST_GROUPS)?;
+        let ranking = ranking::of(self.allocation, self.tallies)?;
         Ok(table::of(self.allocation, &ranking))
     }
 
     /// One page with a chart, and with no scripts or outside files. `input` is what was read for
     /// it, or `Input::default()`.
     pub fn to_html(&self, input: &Input) -> Result<String> {
-        let ranking = ranking::of(self.allocation, self.tallies, page::MOST_GROUPS)?;
+        let ranking = ranking::of(self.allocation, self.tallies)?;
         page::of(self.allocation, &ranking, input)
     }
 

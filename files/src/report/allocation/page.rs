@@ -17,8 +17,6 @@ use crate::{
     usage::input::Input,
 };
 
-pub const MOST_GROUPS: usize = 25;
-
 #[derive(Serialize)]
 struct Body<'a> {
     by: String,

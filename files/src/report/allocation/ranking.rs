@@ -5,16 +5,16 @@ use std::{cmp::Reverse, collections::BTreeMap};
 use chrono::Datelike;
 use foldhash::HashMap;
 use ratebook_core::{
-    Allocation, GroupName, Month, Share, Tally, Unit, View, Zone, allocate,
-    text::{counted, printable, quantity},
+    Allocation, GroupName, Month, Share, Shares, Tally, View, Zone, allocate,
+    text::{Quantities, counted, printable},
 };
 use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{error::Result, report::words::grouped_money};
 
+const MOST_GROUPS: usize = 15;
 const LONGEST_NAME: usize = 40;
-const MOST_UNITS: usize = 3;
 
 #[derive(Serialize)]
 pub struct Ranking {
@@ -52,36 +52,34 @@ struct Spent {
 struct Detail {
     spent: Spent,
     by_product: BTreeMap<&'static str, Decimal>,
-    by_unit: BTreeMap<(&'static str, u64), (Unit, u64)>,
+    used: Quantities,
 }
 
-pub fn of(allocation: &Allocation, tallies: &[Tally], most: usize) -> Result<Ranking> {
+pub fn of(allocation: &Allocation, tallies: &[Tally]) -> Result<Ranking> {
     let before = allocation.to.and_then(month_before).filter(|&month| {
         let starts = |t: &Tally| Some(t.product().vendor().zone.month_of(t.span()?.0));
         tallies.iter().filter_map(starts).any(|first| first <= month)
     });
     let hidden = before.filter(|month| Some(*month) < allocation.from);
     let hidden = hidden.map(|month| allocate(tallies, View::new().from(month).to(month)));
-    let hidden = hidden.transpose()?.map(|allocation| allocation.rows).unwrap_or_default();
+    let hidden = hidden.transpose()?.map(|allocation| allocation.rows);
 
-    let mut groups = HashMap::<&GroupName, Spent>::default();
-    for row in &allocation.rows {
-        let spent = groups.entry(&row.group).or_default();
-        spent.all += row.amount;
-        spent.last += if Some(row.month) == allocation.to { row.amount } else { Decimal::ZERO };
+    let mut groups = HashMap::<GroupName, Spent>::default();
+    for row in allocation.rows.iter().chain(hidden.iter().flat_map(Shares::iter)) {
+        let (spent, month) = (groups.entry(row.group).or_default(), Some(row.month));
+        let amount_if = |counts| if counts { row.amount } else { Decimal::ZERO };
+        spent.all += amount_if(month >= allocation.from);
+        spent.last += amount_if(month == allocation.to);
+        spent.before += amount_if(month == before);
     }
-    for row in allocation.rows.iter().chain(&hidden).filter(|row| Some(row.month) == before) {
-        groups.entry(&row.group).or_default().before += row.amount;
-    }
-    let names = place(&mut groups, most, allocation.by.len());
+    let names = place(&mut groups, allocation.by.len());
     let mut details = vec![Detail::default(); names.len()];
     for Spent { all, last, before, place } in groups.values() {
         let sum = &mut details[*place].spent;
         (sum.all, sum.last, sum.before) = (sum.all + all, sum.last + last, sum.before + before);
     }
-    let units = units(tallies)?;
-    for row in &allocation.rows {
-        details[groups[&row.group].place].add(row, &units);
+    for row in allocation.rows.iter() {
+        details[groups[&row.group].place].add(&row);
     }
     let whole = details.iter().map(|detail| detail.spent.all).sum();
     Ok(Ranking {
@@ -96,11 +94,12 @@ pub fn of(allocation: &Allocation, tallies: &[Tally], most: usize) -> Result<Ran
 }
 
 /// Gives each group its row, and each row its names.
-fn place(groups: &mut HashMap<&GroupName, Spent>, most: usize, columns: usize) -> Vec<Vec<String>> {
+fn place(groups: &mut HashMap<GroupName, Spent>, columns: usize) -> Vec<Vec<String>> {
     let mut ranked = Vec::from_iter(groups.iter_mut());
-    ranked.sort_unstable_by_key(|(group, spent)| (Reverse((spent.all, spent.before)), **group));
+    ranked.sort_unstable_by_key(|(group, spent)| (Reverse((spent.all, spent.before)), *group));
     let (mut names, mut folded) = (Vec::new(), Vec::new());
-    let most = if ranked.len() == most + 1 { most + 1 } else { most };
+    // A row for one other would save nothing.
+    let most = MOST_GROUPS + usize::from(ranked.len() == MOST_GROUPS + 1);
     for (group, spent) in ranked {
         if names.len() < most || group.values().all(|(_, value)| value.is_none()) {
             spent.place = names.len();
@@ -134,32 +133,15 @@ fn name(value: Option<&str>) -> String {
     printable(&if value.trim_start().starts_with('(') { format!("\"{short}\"") } else { short })
 }
 
-type Units = HashMap<(&'static str, &'static str), Unit>;
-
-/// The unit of each product's meters.
-fn units(tallies: &[Tally]) -> Result<Units> {
-    let mut units = Units::default();
-    for product in tallies.iter().map(Tally::product) {
-        units.extend(product.sheet()?.meters.iter().map(|m| ((product.id(), m.id), m.unit)));
-    }
-    Ok(units)
-}
-
 impl Detail {
-    fn add(&mut self, row: &Share, units: &Units) {
+    fn add(&mut self, row: &Share) {
         *self.by_product.entry(row.product).or_default() += row.amount;
-        for used in &row.usage {
-            let Some(&unit) = units.get(&(row.product, used.meter)) else { continue };
-            let sum = self.by_unit.entry((unit.name(), unit.size())).or_insert((unit, 0));
-            sum.1 = sum.1.saturating_add(used.units);
-        }
+        row.usage.iter().for_each(|used| self.used.add(used.unit, used.units));
     }
 
     fn shown(self, names: Vec<String>, whole: Decimal) -> Spender {
         let Spent { all, last, before, .. } = self.spent;
         let percent = all.checked_div(whole).map(|share| share * Decimal::ONE_HUNDRED);
-        let used = self.by_unit.values().take(MOST_UNITS).map(|&(unit, sum)| quantity(unit, sum));
-        let more = (self.by_unit.len() > MOST_UNITS).then(|| "…".to_owned());
         Spender {
             names,
             amount: grouped_money(all),
@@ -170,7 +152,7 @@ impl Detail {
                 if last > before { "+" } else { "" },
                 grouped_money(last - before)
             ),
-            used: Vec::from_iter(used.chain(more)).join(", "),
+            used: self.used.to_string(),
             by_product: self.by_product.into_iter().collect(),
         }
     }

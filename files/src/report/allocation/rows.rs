@@ -44,5 +44,5 @@ pub fn write_csv(allocation: &Allocation, mut to: impl Write) -> io::Result<()> 
 
 fn used(ShareOfMeter { meter, part, quantity, unit, .. }: &ShareOfMeter) -> String {
     let part = part.map_or_else(String::new, |part| format!(" {part}"));
-    format!("{meter}{part}: {quantity} {unit}")
+    format!("{meter}{part}: {quantity} {}", unit.name())
 }

@@ -10,8 +10,6 @@ use ratebook_core::{
 use super::{bridge, ranking::Ranking};
 use crate::report::words::{months, or_unpriced};
 
-pub const MOST_GROUPS: usize = 15;
-
 pub fn of(allocation: &Allocation, ranking: &Ranking) -> Page {
     let mut page = Page::default();
     let warnings = match allocation.notes.iter().filter(|n| n.kind == NoteKind::Warning).count() {

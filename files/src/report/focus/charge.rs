@@ -111,6 +111,9 @@ impl Charge {
             *whole = after - before;
         };
         let mut own = self.clone();
+        if units != (0..all) {
+            own.description.insert_str(0, "a share of: ");
+        }
         for cost in [&mut own.billed, &mut own.effective, &mut own.list, &mut own.contracted] {
             part(cost, COST_DECIMALS);
         }

@@ -6,7 +6,7 @@ mod tags;
 use std::{
     collections::BTreeMap,
     io::{self, Write},
-    iter::once,
+    iter::{from_fn, once},
 };
 
 use charge::{Charge, Priced};
@@ -75,26 +75,29 @@ pub fn to_focus(bill: &Bill, tallies: &[Tally]) -> Result<String> {
 }
 
 /// The bill's rows, with each one of use split among the groups that used its meter that month.
-pub fn write_tagged(allocation: &Allocation, tallies: &[Tally], to: impl Write) -> io::Result<()> {
+pub fn write_tagged(
+    allocation: &Allocation,
+    tallies: &[Tally],
+    mut to: impl Write,
+) -> io::Result<()> {
     let rows = rows(&allocation.bill, tallies).map_err(io::Error::other)?;
-    let users = tags::users(allocation);
-    let tagged = |row: &Row<'_>, tags: String| {
-        let mut cells = row.cells();
-        cells.push(tags);
-        cells
-    };
-    let split = rows.iter().flat_map(|row| {
-        let key =
-            row.charge.use_of.map(|meter| (row.month, row.product.id(), meter, row.charge.part));
-        let groups = key.and_then(|key| users.get(&key)).map_or(&[][..], Vec::as_slice);
-        let all = groups.last().map_or(0, |(_, units)| units.end);
-        let parts = groups.iter().map(move |(group, units)| {
-            let charge = row.charge.part_for(units.clone(), all);
-            tagged(&Row { charge, ..*row }, tags::of(group))
+    write(&mut to, [header().into_iter().chain(["Tags".into()])])?;
+    let mut shares = allocation.rows.iter().peekable();
+    for month in rows.chunk_by(|a, b| a.month == b.month) {
+        let users = tags::users(from_fn(|| shares.next_if(|share| share.month == month[0].month)));
+        let split = month.iter().flat_map(|row| {
+            let key = row.charge.use_of.map(|meter| (row.product.id(), meter, row.charge.part));
+            let groups = key.and_then(|key| users.get(&key)).map_or(&[][..], Vec::as_slice);
+            let all = groups.last().map_or(0, |(_, units)| units.end);
+            let parts = groups.iter().map(move |(group, units)| {
+                let charge = row.charge.part_for(units.clone(), all);
+                (Row { charge, ..*row }.cells(), tags::of(group))
+            });
+            parts.chain(groups.is_empty().then(|| (row.cells(), String::new())))
         });
-        parts.chain(groups.is_empty().then(|| tagged(row, String::new())))
-    });
-    write(to, once([header(), vec!["Tags".into()]].concat()).chain(split))
+        write(&mut to, split.map(|(cells, tags)| cells.into_iter().chain([tags])))?;
+    }
+    Ok(())
 }
 
 fn header() -> Vec<String> {

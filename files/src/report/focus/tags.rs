@@ -2,19 +2,21 @@
 
 use std::{collections::BTreeMap, ops::Range};
 
-use ratebook_core::{Allocation, GroupName, Month};
+use ratebook_core::{GroupName, Share};
 
-/// A month, a product, a meter and its part.
-type Metered = (Month, &'static str, &'static str, Option<&'static str>);
+/// A product, a meter and its part.
+type Metered = (&'static str, &'static str, Option<&'static str>);
 
-/// Who used each meter in each month, with their units laid end to end.
-pub fn users(allocation: &Allocation) -> BTreeMap<Metered, Vec<(&GroupName, Range<u64>)>> {
+/// Who used each meter in a month, with their units laid end to end.
+pub fn users(
+    month: impl Iterator<Item = Share>,
+) -> BTreeMap<Metered, Vec<(GroupName, Range<u64>)>> {
     let mut users = BTreeMap::<Metered, Vec<(_, Range<u64>)>>::new();
-    for row in &allocation.rows {
+    for row in month {
         for used in &row.usage {
-            let groups = users.entry((row.month, row.product, used.meter, used.part)).or_default();
+            let groups = users.entry((row.product, used.meter, used.part)).or_default();
             let before = groups.last().map_or(0, |(_, units)| units.end);
-            groups.push((&row.group, before..before.saturating_add(used.units)));
+            groups.push((row.group.clone(), before..before.saturating_add(used.units)));
         }
     }
     users
