@@ -35,6 +35,8 @@ impl Desk {
             "prices.toml",
             "vendor-bill.csv",
             "vendor-bill-matching.csv",
+            "teams.csv",
+            "teams.toml",
         ] {
             desk.put(name, sample(name));
         }

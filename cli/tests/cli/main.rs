@@ -1,12 +1,15 @@
 //! The `ratebook` binary, run as its users run it.
 
 mod account;
+mod allocate;
 mod containers;
 mod contract;
 mod counts;
 mod desk;
+mod discounts;
 mod exports;
 mod focus;
+mod forecast;
 mod formats;
 mod imports;
 mod large;

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use crate::desk::*;
 
 /// A snapshot's name, its command and that command's exit status.
-const SNAPSHOTS: [(&str, &str, i32); 12] = [
+const SNAPSHOTS: [(&str, &str, i32); 15] = [
     ("bill-table", "bill usage.csv -a account.toml", 0),
     ("bill-csv", "bill usage.csv -a account.toml --format csv", 0),
     ("bill-focus", "bill usage.csv -a account.toml --format focus", 0),
@@ -20,6 +20,9 @@ const SNAPSHOTS: [(&str, &str, i32); 12] = [
         "plan --product chatopera --api faq --calls 1 --months 1 --from 2026-01 --format json",
         0,
     ),
+    ("allocate-table", "allocate teams.csv -a teams.toml --by team", 0),
+    ("allocate-csv", "allocate teams.csv -a teams.toml --by team --format csv", 0),
+    ("forecast-table", "forecast teams.csv -a teams.toml", 6),
     ("refund-table", "refund usage.csv -a account.toml --at 2025-01-20", 0),
     ("refund-json", "refund vat.csv -a vat.toml --at 2025-03-02 --format json", 0),
     ("reconcile-table", "reconcile vendor-bill.csv usage.csv -a account.toml", 4),

@@ -71,7 +71,7 @@ fn output_is_written_whole_or_not_at_all() {
     assert_eq!(desk.read("out"), desk.run("bill usage.csv").text(0));
     desk.run("bill usage.csv -o usage.csv").refuses(&["would replace"]);
     desk.run("bill usage.csv -o nowhere/out").refuses(&["nowhere/out"]);
-    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 6);
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 8);
 }
 
 #[test]
