@@ -74,7 +74,7 @@ fn groups_shared_and_prepaid_sum_to_the_bill_in_any_order_of_rows() {
         assert_eq!(all.rows.len(), exact.len(), "seed {seed}");
         for row in all.rows.iter() {
             assert!(
-                (row.amount - exact[&(row.month, team(row))]).abs() < Decimal::new(1, 2),
+                (row.amount - exact[&(row.month, team(&row))]).abs() < Decimal::new(1, 2),
                 "seed {seed}"
             );
         }

@@ -58,13 +58,14 @@ fn ratio(amount: impl Into<Decimal>, over: impl Into<Decimal>) -> Decimal {
     amount.into().checked_div(over.into()).unwrap_or_default().round_dp(DECIMALS)
 }
 
-/// In FOCUS, `GB` is 10⁹ bytes, whatever a vendor means by it.
+/// In FOCUS, `GB` is 10⁹ bytes, whatever a vendor means by it, and a unit of time is spelled out.
 fn unit_name(unit: Unit) -> &'static str {
     match (unit.name(), unit.size()) {
         ("KB", 0x400) => "KiB",
         ("MB", 0x10_0000) => "MiB",
         ("GB", 0x4000_0000) => "GiB",
         ("TB", 0x100_0000_0000) => "TiB",
+        ("h", 3_600) => "Hours",
         (name, _) => name,
     }
 }
