@@ -5,7 +5,7 @@ use ratebook_files::{Catalog, PriceFiles, Result};
 
 use crate::{
     columns,
-    commands::{allocate, bill, forecast, plan, products, quote, reconcile, refund},
+    commands::{allocate, bill, forecast, plan, products, quote, reconcile, refund, tally},
     help,
     inputs::Common,
     output, prices,
@@ -80,6 +80,13 @@ Examples:
     )]
     Reconcile(reconcile::Args),
 
+    /// Count usage once, into lines that every command reads in place of the rows
+    #[command(after_help = "\
+Examples:
+  ratebook tally logs/2025-03-10.csv.gz --account account.toml --by team -o tallies/2025-03-10.jsonl
+  ratebook bill tallies --account account.toml")]
+    Tally(tally::Args),
+
     /// Print completions for a shell
     #[command(after_help = "Example:\n  source <(ratebook completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -98,6 +105,7 @@ impl Command {
             Self::Plan(args) => Some(&mut args.common),
             Self::Refund(args) => Some(&mut args.common),
             Self::Reconcile(args) => Some(&mut args.common),
+            Self::Tally(args) => Some(&mut args.common),
             Self::Products(_) | Self::Quote(_) | Self::Completions { .. } => None,
         }
     }
@@ -150,6 +158,7 @@ pub fn run(catalog_with: fn(&PriceFiles) -> Result<Catalog>) -> Result<Status> {
         }
         Command::Refund(args) => refund::run(catalog, &args),
         Command::Reconcile(args) => reconcile::run(catalog, &args),
+        Command::Tally(args) => tally::run(catalog, &args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut definition(catalog, true), "ratebook", &mut script);

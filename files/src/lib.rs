@@ -22,4 +22,5 @@ pub use usage::{
     input::Input,
     options::{DecimalMark, ReadOptions},
     reading::read_usage,
+    tallies::line::to_tally_lines,
 };

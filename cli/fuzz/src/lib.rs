@@ -15,7 +15,7 @@ use cell::{
     written::DateOrder,
     zone::LocalZone,
 };
-use ratebook_core::{Account, Call, FieldKind, Tally, Time, View, Zone};
+use ratebook_core::{Account, Call, FieldKind, SavedTally, Tab, Tally, Time, View, Zone};
 use ratebook_files::{Catalog, PriceFiles, ReadOptions, read_usage, to_price_file};
 
 /// No parser of a cell panics, and the short paths agree with the general ones.
@@ -54,6 +54,27 @@ fn read(bytes: &[u8], options: ReadOptions) -> Option<Vec<Tally>> {
 pub fn readers(bytes: &[u8]) {
     let options = ReadOptions::new().product("tencent-api-gateway").set("time", "2025-03");
     read(bytes, options.no_quotes(bytes.len().is_multiple_of(8)));
+}
+
+/// Nothing panics on the way from a saved tally to its bill, as a file or as a tab. The core skips
+/// its checksum here, so that edits reach the checks behind it.
+pub fn tallies(bytes: &[u8]) {
+    let Ok(saved) = serde_json::from_slice::<SavedTally>(bytes) else { return bills(bytes) };
+    let options = saved.grouped_by().iter().fold(ReadOptions::new(), ReadOptions::group_by);
+    if let Some(mut tallies) = read(bytes, options) {
+        tallies.retain(|tally| tally.product().id() == saved.product());
+        let _ = ratebook_core::bill(&tallies, View::new());
+        let _ = ratebook_core::allocate(&tallies, View::new());
+    }
+    let Some(product) = CATALOG.with(|all| all.product(saved.product()).ok().cloned()) else {
+        return;
+    };
+    if let Ok(mut tab) = Tab::resume(&product, saved) {
+        if let Some((_, last)) = tab.tally().span() {
+            let _ = tab.charge(last, product.apis()[0].id, 1);
+        }
+        let _ = (tab.bill(), Tab::resume(&product, tab.save()));
+    }
 }
 
 /// Nothing panics on the way from a usage file to its bill.

@@ -8,3 +8,4 @@ pub mod products;
 pub mod quote;
 pub mod reconcile;
 pub mod refund;
+pub mod tally;

@@ -23,6 +23,7 @@ mod refusals;
 mod released;
 mod reports;
 mod saved;
+mod tallies;
 mod tool;
 mod twice;
 mod twins;

@@ -7,6 +7,7 @@ use memchr::memchr_iter;
 use super::{
     csv,
     json::{self, Stop},
+    saved,
 };
 
 /// Small enough to stay in a core's cache from reading to parsing.
@@ -80,7 +81,7 @@ impl<R: Read> Chunker<R> {
         let carried = self.ahead.len();
         chunk.fill(&mut &self.ahead[..], carried).map_err(|cause| (0, cause))?;
         self.ahead.clear();
-        let mut wanted = CHUNK.max(carried);
+        let (mut wanted, mut longest) = (CHUNK.max(carried), LONGEST_RECORD);
         loop {
             if !self.ended {
                 self.ended =
@@ -98,7 +99,12 @@ impl<R: Read> Chunker<R> {
                 self.ahead.extend(&chunk.bytes()[boundary..]);
                 chunk.length = boundary;
                 return Ok(true);
-            } else if wanted >= LONGEST_RECORD {
+            } else if wanted >= saved::LONGEST {
+                let limit = saved::LONGEST >> 20;
+                return Err((0, format!("a tally is longer than the limit of {limit} MiB")));
+            } else if wanted >= longest && self.may_be_tally(chunk) {
+                longest = saved::LONGEST;
+            } else if wanted >= longest {
                 let limit = LONGEST_RECORD >> 20;
                 return Err((
                     0,
@@ -107,8 +113,12 @@ impl<R: Read> Chunker<R> {
                     ),
                 ));
             }
-            wanted = (wanted * 2).min(LONGEST_RECORD);
+            wanted = (wanted * 2).min(longest);
         }
+    }
+
+    fn may_be_tally(&self, chunk: &Chunk) -> bool {
+        !matches!(self.framing, Framing::Delimited(_)) && saved::is_part_of_one(chunk.bytes())
     }
 }
 

@@ -10,6 +10,7 @@ pub mod options;
 pub mod outcome;
 pub mod progress;
 pub mod records;
+pub mod saved;
 mod sheets;
 pub mod sink;
 mod sniff;

@@ -9,6 +9,8 @@ pub const LISTED: usize = 10;
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     pub rows: u64,
+    /// Saved tallies, which are no rows.
+    pub tallies: u64,
     pub bad: u64,
     pub totals: u64,
     /// Rows with fewer cells than their header.
@@ -44,6 +46,16 @@ impl Outcome {
         }
     }
 
+    /// Ends a file. Among tallies, what cannot be read may be the rest of one, and so is fatal.
+    pub fn close(&mut self) {
+        if let Some((place, fault)) = self.faults.first().filter(|_| self.tallies > 0)
+            && !self.is_fatal
+        {
+            let cause = format!("{}; nothing is skipped in a file of tallies", fault.cause());
+            (self.faults, self.is_fatal) = (vec![(*place, Fault::fatal(cause))], true);
+        }
+    }
+
     /// Whether reading on is pointless.
     pub fn ends_reading(&self, skip_bad_rows: bool) -> bool {
         self.is_fatal || (!skip_bad_rows && self.bad > LISTED as u64)
@@ -58,6 +70,7 @@ impl Outcome {
             }
         }
         self.rows += later.rows;
+        self.tallies += later.tallies;
         self.bad += later.bad;
         self.totals += later.totals;
         self.short += later.short;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::{
     json::{self, Object},
     outcome::Outcome,
+    saved,
     sink::{Fault, Sink},
 };
 use crate::{
@@ -53,13 +54,18 @@ impl<T> Shapes<T> {
 
 struct Shape<S: Sink> {
     may_be_reply: bool,
+    may_be_tally: bool,
     /// Made for the first row, since a reply is none.
     layout: Option<Result<S::Layout, Fault>>,
 }
 
 impl<S: Sink> Shape<S> {
     fn new(keys: &[String]) -> Self {
-        Self { may_be_reply: reply::may_be_one(keys), layout: None }
+        Self {
+            may_be_reply: reply::may_be_one(keys),
+            may_be_tally: saved::may_be_one(keys),
+            layout: None,
+        }
     }
 
     #[inline]
@@ -72,6 +78,23 @@ impl<S: Sink> Shape<S> {
     ) -> Result<(), Fault> {
         let layout = self.layout.get_or_insert_with(|| sink.layout(keys, mark));
         sink.take(layout.as_ref().map_err(Fault::clone)?, cells)
+    }
+}
+
+#[inline(never)]
+fn tally(sink: &mut impl Sink, json: &str, place: usize, outcome: &mut Outcome) {
+    match sink.tally(json) {
+        Ok(()) => outcome.tallies += 1,
+        Err(cause) => outcome.fail(place, Fault::fatal(cause)),
+    }
+}
+
+/// A tally stands for any number of rows, so a broken one is never skipped.
+#[cold]
+fn unreadable(text: &str, cause: String) -> Fault {
+    match saved::is_part_of_one(text.as_bytes()) {
+        true => Fault::fatal(saved::damaged(&cause)),
+        false => Fault::bad(cause),
     }
 }
 
@@ -104,16 +127,22 @@ impl<S: Sink> Feeder<S> {
         let text = if text.starts_with('{') { text } else { trimmed(text) };
         let result = match text.as_bytes().first() {
             None => return,
+            Some(b'{') if text.starts_with(saved::START) => {
+                return tally(sink, text, place, outcome);
+            }
             Some(b'{') => match object.parse(text) {
                 Ok(()) => match self.shapes.get(&object.keys, Shape::new) {
+                    shape if shape.may_be_tally && saved::is_one(object) => {
+                        return tally(sink, text, place, outcome);
+                    }
                     shape if shape.may_be_reply => return self.reply(sink, object, place, outcome),
                     shape => shape.take(sink, self.mark, &object.keys, &object.cells),
                 },
-                Err(cause) => Err(Fault::bad(cause)),
+                Err(cause) => Err(unreadable(text, cause)),
             },
             Some(b'"') => match serde_json::from_str::<String>(text) {
                 Ok(line) => self.log_line(sink, trimmed(&line)),
-                Err(error) => Err(Fault::bad(json::describe(&error))),
+                Err(error) => Err(unreadable(text, json::describe(&error))),
             },
             Some(_) => self.log_line(sink, text),
         };
@@ -123,7 +152,10 @@ impl<S: Sink> Feeder<S> {
     fn log_line(&mut self, sink: &mut S, line: &str) -> Result<(), Fault> {
         let cells = self.log.cells(line).ok_or_else(|| {
             let found = quoted(line);
-            Fault::bad(format!("expected a JSON object or a whole access log line, found {found}"))
+            unreadable(
+                line,
+                format!("expected a JSON object or a whole access log line, found {found}"),
+            )
         })?;
         self.row(sink, &access_log::HEADER.map(Cow::Borrowed), &cells)
     }

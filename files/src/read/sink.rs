@@ -47,6 +47,11 @@ pub trait Sink: Send + Sized {
     /// Says that the next rows are those of one such item.
     fn item(&mut self) {}
 
+    /// Takes the JSON of a saved tally.
+    fn tally(&mut self, _json: &str) -> Result<(), String> {
+        Err("this is a tally, which can stand only for usage".into())
+    }
+
     /// Ends a file or a sheet, and gives the warnings about it.
     fn close(_sinks: &mut [Self], _name: &str) -> Vec<String> {
         Vec::new()

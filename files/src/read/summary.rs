@@ -90,7 +90,7 @@ impl Summary {
         sinks: &mut [S],
     ) -> Result<()> {
         sinks.iter_mut().for_each(|sink| sink.open(outer));
-        let (mut remarks, rows_before) = (Vec::new(), self.outcome.rows);
+        let (mut remarks, before) = (Vec::new(), self.outcome.rows + self.outcome.tallies);
         match source::unwrap(bytes).map_err(|error| Error::at(name, error))? {
             Source::Zip(_) if depth == DEEPEST_ZIP => {
                 return Err(Error::at(name, "zips lie too deep within each other; unpack them"));
@@ -121,7 +121,9 @@ impl Summary {
             }
         }
         self.files += 1;
-        remarks.extend((self.outcome.rows == rows_before).then(|| "it has no rows".into()));
+        remarks.extend(
+            (self.outcome.rows + self.outcome.tallies == before).then(|| "it has no rows".into()),
+        );
         self.remarks.extend(remarks.iter().map(|remark| format!("{name}: {remark}.")));
         Ok(())
     }

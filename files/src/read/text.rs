@@ -19,6 +19,7 @@ use super::{
     options::Options,
     outcome::Outcome,
     records::Feeder,
+    saved,
     sink::{Fault, Sink},
     sniff::sniff,
     table::{Table, titles_remark},
@@ -63,7 +64,9 @@ pub fn read<S: Sink>(
     if feed.into_inner().is_ok_and(|feed| feed.chunker.source.guessed_gb18030) {
         remarks.push("it is not UTF-8, and was read as GB18030 (GBK)".into());
     }
-    ledger.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+    let mut outcome = ledger.into_inner().unwrap_or_else(PoisonError::into_inner).outcome;
+    outcome.close();
+    outcome
 }
 
 struct Feed<R> {
@@ -176,6 +179,12 @@ fn delimited<S: Sink>(
             cells.len() >= table.width() && sink.is_data(&table.layout, &cells)
         }));
         match result {
+            _ if is_tally(&text[start..records.position]) => outcome.fail(
+                start,
+                Fault::fatal(
+                    "this is a tally, among the rows of a table; give it as a file of its own",
+                ),
+            ),
             Ok(()) => table.feed(
                 sink,
                 &mut cells,
@@ -190,6 +199,10 @@ fn delimited<S: Sink>(
             Err(cause) => outcome.fail(start, Fault::bad(cause)),
         }
     }
+}
+
+fn is_tally(record: &str) -> bool {
+    record.starts_with('{') && saved::is_part_of_one(record.as_bytes())
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {

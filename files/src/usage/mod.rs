@@ -19,5 +19,6 @@ pub mod reading;
 mod rows;
 mod sink;
 mod sums;
+pub mod tallies;
 pub mod vocabulary;
 mod watch;

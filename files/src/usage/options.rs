@@ -134,6 +134,22 @@ impl ReadOptions {
         self
     }
 
+    /// Those given that change what a row means, as the command line names them.
+    pub(super) fn about_rows(&self) -> Vec<&'static str> {
+        let sets = |is_api: bool| self.constants.iter().any(|set| (set.0 == "api") == is_api);
+        let all = [
+            ("`--product`", self.product.is_some()),
+            ("`--api`", sets(true)),
+            ("`--set`", sets(false)),
+            ("`--map`", !self.renames.is_empty()),
+            ("`--ignore-column`", !self.ignored.is_empty()),
+            ("`--zone`", self.zone.is_some()),
+            ("`--date-order`", self.date_order.is_some()),
+            ("`--decimal`", self.read.mark.is_some()),
+        ];
+        all.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
+    }
+
     /// What they say about columns, by the catalog's ids.
     pub(super) fn mapping(&self, catalog: &Catalog) -> Result<Mapping> {
         let by_id = |pairs: &[(String, String)]| -> Result<Vec<_>> {

@@ -22,7 +22,7 @@ use crate::{
 /// Reading is serial, so more threads than this only wait for their turn.
 const MOST_THREADS: usize = 8;
 
-/// Adds the rows of files, zips and folders to `tallies`, which has one for each product of the
+/// Adds the rows and [saved tallies](crate::to_tally_lines) of files, zips and folders to `tallies`, which has one for each product of the
 /// catalog, in its order. `-` is standard input. After an error the tallies are of no use.
 pub fn read_usage(
     catalog: &Catalog,
@@ -52,8 +52,15 @@ pub fn read_usage(
     let mut sinks: Vec<_> = (0..threads).map(|_| UsageSink::new(&context)).collect();
     let mut summary = summary::files(&paths, &options.read, &mut sinks)?;
 
-    let is_unused =
-        |at: &usize| !paths.is_empty() && sinks.iter().all(|sink| !sink.renamed.contains(at));
+    let (has_tallies, has_rows) =
+        (summary.outcome.tallies > 0, summary.outcome.rows + summary.outcome.bad > 0);
+    let unapplied = options.about_rows().join(", ");
+    if has_tallies && !unapplied.is_empty() {
+        let notes = if has_rows { &mut summary.remarks } else { &mut summary.warnings };
+        notes.push(format!("A tally is counted already, so {unapplied} cannot change its usage."));
+    }
+    // An empty input, such as one partition of many, has no columns to miss.
+    let is_unused = |at: &usize| has_rows && sinks.iter().all(|sink| !sink.renamed.contains(at));
     if let Some((ours, theirs)) =
         (0..mapping.renames.len()).find(is_unused).map(|at| &mapping.renames[at])
     {
@@ -63,6 +70,7 @@ pub fn read_usage(
     summary.warnings.extend(watch.grouping.warnings(&mapping.groups)?);
     summary.remarks.extend(watch.remarks(catalog));
     summary.warnings.extend(overlap::warning(&watch.sketched, &summary.copies));
+    let carried = sinks[0].taken.sum(&summary.copies);
     let (mut repeated_ids, mut repeats, mut parts) = (0, Repeats::default(), Vec::new());
     for UsageSink { mut counter, .. } in sinks {
         repeated_ids += counter.counts.repeated;
@@ -74,5 +82,5 @@ pub fn read_usage(
     for (index, part) in parts {
         part.map(|part| tallies[index].merge(part)).transpose()?;
     }
-    Ok(describe(summary, repeated_ids, tallies))
+    Ok(describe(summary, repeated_ids, carried, tallies))
 }

@@ -8,6 +8,7 @@ use super::{
     header::Header,
     layout::Layout,
     rows::Counter,
+    tallies::taken::Taken,
     vocabulary::{CALLS, ID, PRODUCT, TIME},
 };
 use crate::{
@@ -28,6 +29,7 @@ use crate::{
 #[repr(align(128))]
 pub struct UsageSink<'c> {
     pub counter: Counter<'c>,
+    pub taken: Taken,
     /// The renamed headers that some file had.
     pub renamed: BTreeSet<usize>,
     /// The layouts of this file's rows together with the fields inside their cells.
@@ -38,8 +40,15 @@ pub struct UsageSink<'c> {
 
 impl<'c> UsageSink<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (renamed, widened, partitions) = Default::default();
-        Self { counter: Counter::new(context), renamed, widened, log: Parser::new(), partitions }
+        let (taken, renamed, widened, partitions) = Default::default();
+        Self {
+            counter: Counter::new(context),
+            taken,
+            renamed,
+            widened,
+            log: Parser::new(),
+            partitions,
+        }
     }
 
     fn arrange(&mut self, header: &Cells<'_>, outer: usize, mark: Mark) -> Result<Layout, Fault> {
@@ -159,6 +168,11 @@ impl Sink for UsageSink<'_> {
         self.counter.watch.summed.is_at_head = is_at_head;
     }
 
+    fn tally(&mut self, json: &str) -> Result<(), String> {
+        let Counter { context, counts, watch, .. } = &mut self.counter;
+        self.taken.add(context, json, counts, &mut watch.grouping)
+    }
+
     fn close(sinks: &mut [Self], name: &str) -> Vec<String> {
         let mut warnings = Vec::new();
         for sink in sinks.iter_mut() {
@@ -166,9 +180,11 @@ impl Sink for UsageSink<'_> {
             sink.widened = Shapes::default();
         }
         if let [first, others @ ..] = sinks {
-            others
-                .iter_mut()
-                .for_each(|other| first.counter.watch.absorb(&mut other.counter.watch));
+            for other in others {
+                first.counter.watch.absorb(&mut other.counter.watch);
+                first.taken.absorb(&mut other.taken);
+            }
+            first.taken.close(name);
             warnings.extend(first.counter.watch.close(name));
         }
         warnings.iter().map(|warning| format!("{name}: {warning}")).collect()

@@ -1,6 +1,9 @@
 //! Which files have the columns that rows are grouped by.
 
-use std::{collections::BTreeSet, mem::take};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    mem::take,
+};
 
 use ratebook_core::text::counted;
 
@@ -14,59 +17,94 @@ use crate::{
 const MOST_HEADERS: usize = 1_000;
 const LISTED: usize = 20;
 
+/// What one file has shown of one column.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sign {
+    InHeader,
+    NotInHeader,
+    InTally,
+    NotInTally,
+}
+
+#[derive(Clone, Default)]
+struct Column {
+    is_known: bool,
+    /// The files whose rows never have it, and those with a tally that did not keep it.
+    logs: Vec<String>,
+    tallies: Vec<String>,
+}
+
 #[derive(Default)]
 pub struct Grouping {
-    /// For each column, whether the file being read has it. Empty before its first header.
-    in_file: Vec<bool>,
-    /// For each column, whether any file had it, and those that did not.
-    columns: Vec<(bool, Vec<String>)>,
+    /// Of the file being read, by the index of the column.
+    signs: BTreeSet<(usize, Sign)>,
+    columns: BTreeMap<usize, Column>,
     headers: BTreeSet<String>,
 }
 
 impl Grouping {
     pub fn see(&mut self, layout: &Layout) {
-        self.mark(layout.groups.iter().map(|source| source.is_given()));
+        let sign = |is_given| if is_given { Sign::InHeader } else { Sign::NotInHeader };
+        self.signs.extend(layout.groups.iter().map(|source| sign(source.is_given())).enumerate());
         if !layout.groups.is_empty() && self.headers.len() < MOST_HEADERS {
             self.headers.extend(layout.header.iter().filter(|name| !name.is_empty()).cloned());
         }
     }
 
-    fn mark(&mut self, found: impl ExactSizeIterator<Item = bool>) {
-        self.in_file.resize(found.len().max(self.in_file.len()), false);
-        self.in_file.iter_mut().zip(found).for_each(|(has, found)| *has |= found);
+    pub fn see_tally(&mut self, wanted: &[String], kept: &[String]) {
+        let sign = |ours: &String| match kept.iter().any(|kept| kept.eq_ignore_ascii_case(ours)) {
+            true => Sign::InTally,
+            false => Sign::NotInTally,
+        };
+        self.signs.extend(wanted.iter().map(sign).enumerate());
+        if self.headers.len() < MOST_HEADERS {
+            self.headers.extend(kept.iter().cloned());
+        }
     }
 
     pub fn absorb(&mut self, other: &mut Self) {
-        self.mark(take(&mut other.in_file).into_iter());
+        self.signs.append(&mut other.signs);
         self.headers.append(&mut other.headers);
     }
 
     pub fn close(&mut self, file: &str) {
-        self.columns.resize(self.in_file.len().max(self.columns.len()), Default::default());
-        for ((is_known, lacking), has) in self.columns.iter_mut().zip(take(&mut self.in_file)) {
-            *is_known |= has;
-            lacking.extend((!has).then(|| file.to_owned()));
+        let signs = take(&mut self.signs);
+        for &(at, sign) in &signs {
+            let column = self.columns.entry(at).or_default();
+            match sign {
+                Sign::InHeader | Sign::InTally => column.is_known = true,
+                // Rows of JSON leave out what they have no value for.
+                Sign::NotInHeader if signs.contains(&(at, Sign::InHeader)) => {}
+                Sign::NotInHeader => column.logs.push(file.into()),
+                Sign::NotInTally => column.tallies.push(file.into()),
+            }
         }
     }
 
-    /// One for each column that only some files have. A column that none has is an error.
-    pub fn warnings(&self, columns: &[String]) -> Result<Vec<String>> {
+    /// Of the columns that only some files have. One that none has is an error.
+    pub fn warnings(&self, names: &[String]) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        for (column, (is_known, lacking)) in columns.iter().zip(&self.columns) {
-            let Some((first, others)) = lacking.split_first() else { continue };
-            if !is_known {
-                return Err(Error::at(
-                    format!("--by {}", as_argument(column)),
-                    self.advice(column),
-                ));
+        for (column, name) in self.columns.iter().map(|(at, column)| (column, &names[*at])) {
+            let option = format!("--by {}", as_argument(name));
+            let not_kept = listed(&column.tallies)
+                .map(|files| format!("tallied without `{option}` in {files}"));
+            if !column.is_known {
+                let advice = self.advice(name);
+                let cause =
+                    not_kept.map_or(advice.clone(), |not_kept| match self.headers.is_empty() {
+                        true => format!("the usage was {not_kept}; tally its rows again with that"),
+                        false => format!("the usage was {not_kept}, and {advice}"),
+                    });
+                return Err(Error::at(option, cause));
             }
-            let others = match others.len() {
-                0 => String::new(),
-                count => format!(" (nor in {})", counted(count, "later file")),
-            };
-            warnings.push(format!(
-                "There is no column `{column}` in {first}{others}, so that usage has no value for it."
-            ));
+            warnings.extend(listed(&column.logs).map(|files| {
+                format!(
+                    "There is no column `{name}` in {files}, so that usage has no value for it."
+                )
+            }));
+            warnings.extend(
+                not_kept.map(|how| format!("Usage was {how}, so it has no value for that.")),
+            );
         }
         Ok(warnings)
     }
@@ -89,4 +127,11 @@ impl Grouping {
         let more = if self.headers.len() > LISTED { " and others" } else { "" };
         format!("no file has that column; they have {}{more}", all.join(", "))
     }
+}
+
+fn listed(files: &[String]) -> Option<String> {
+    Some(match files.split_first()? {
+        (only, []) => only.clone(),
+        (first, others) => format!("{first} and {}", counted(others.len(), "later file")),
+    })
 }
