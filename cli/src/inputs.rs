@@ -113,7 +113,9 @@ impl Inputs<'_> {
             kept.push(idle.swap_remove(any));
         }
         self.input.warnings.extend(left_out.iter().filter(has_cost).map(|tally| {
-            let text = format!("Left out, since it is priced in {}.", currency(tally));
+            let code = currency(tally);
+            let text =
+                format!("Left out, since it is priced in {code}; `--currency {code}` takes it.");
             Note::new(NoteKind::Warning, text).about(tally.product().id())
         }));
         Ok(kept)

@@ -101,8 +101,9 @@ fn csv_and_focus_sum_exactly_to_the_bill() {
         let shares = run("allocate --by team", "csv");
         assert_eq!(sum(&shares, "amount"), sum(&whole, "BilledCost"));
         for share in shares.iter().filter(|share| !share["team"].is_empty()) {
+            let tags = json!({"team": share["team"]}).to_string();
             let own = split.iter().filter(|row| {
-                row["Tags"] == json!({"team": share["team"]}).to_string()
+                row["Tags"] == tags
                     && row["x_Product"] == share["product"]
                     && row["BillingPeriodEnd"].starts_with(&share["month"])
             });
@@ -121,6 +122,20 @@ fn several_columns_make_a_group_and_keep_their_own_headers() {
     let text = Desk::new().run(&format!("{SAMPLE} --by product --format csv")).out;
     assert_eq!(table(&text)[0][1..5], ["product", "kind", "team", "group.product"]);
     says(Desk::new().run(&format!("{SAMPLE} --by api")).text(0), &["search GeneralBasicOCR"]);
+}
+
+#[test]
+fn tallies_allocate_and_forecast_as_their_log_does() {
+    let desk = Desk::new();
+    desk.run("tally teams.csv --by team -o tallies").text(0);
+    for command in [
+        "allocate --by team",
+        "forecast --budget 9999",
+        "forecast --at '2026-11-09 13:07' --budget 9999",
+    ] {
+        let of = |usage| desk.json(&format!("{command} {usage} -a teams.toml"));
+        same_bill(&of("tallies"), &of("teams.csv"));
+    }
 }
 
 #[test]
