@@ -1,5 +1,7 @@
 //! A bill as text: the total first, then where every unit went.
 
+use std::collections::BTreeMap;
+
 use rust_decimal::Decimal;
 
 use super::page::{Page, Tone};
@@ -133,11 +135,11 @@ fn statement(page: &mut Page, statement: &Statement) {
 pub fn packs(page: &mut Page, packs: &[PackStatus]) {
     let mut rows = vec![["", "size", "used", "left", "status"].map(String::from)];
     let mut packs: Vec<_> = packs.iter().collect();
-    let first_of = |pack: &PackStatus, packs: &[&PackStatus]| {
-        packs.iter().position(|p| quota(p) == quota(pack))
-    };
-    let listed = packs.clone();
-    packs.sort_by_cached_key(|pack| first_of(pack, &listed));
+    let mut order = BTreeMap::new();
+    for (index, pack) in packs.iter().enumerate() {
+        order.entry(quota(pack)).or_insert(index);
+    }
+    packs.sort_by_cached_key(|pack| order[&quota(pack)]);
     for same in packs.chunk_by(|a, b| quota(a) == quota(b)) {
         let (mut heading, unit) = (<[String; 5]>::default(), same[0].unit);
         let meters = if same[0].shared_by.is_empty() {

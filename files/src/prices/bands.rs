@@ -1,6 +1,6 @@
 //! `[bands.NAME]`: hours, days and holidays that have a price of their own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ratebook_core::{Band, Holidays, Weekday, Zone};
 
@@ -15,6 +15,25 @@ pub type Bands<'f> = BTreeMap<&'f str, Band>;
 
 pub fn read(root: Table<'_>, zone: Zone) -> Result<Bands<'_>> {
     root.entries("bands")?.into_iter().map(|node| Ok((node.key, band(node, zone)?))).collect()
+}
+
+/// Refuses a band that no price of the file is for, since it would change nothing.
+pub fn check_used(root: Table<'_>) -> Result<()> {
+    let used = named_in_prices(root);
+    let unused = root.entries("bands")?.into_iter().find(|node| !used.contains(node.key));
+    unused.map_or(Ok(()), |node| {
+        let form = format!("`during = [{{ band = {:?}, flat = \"2\" }}]`", node.key);
+        Err(node.fault(format!("no price of this file is for this band; give a meter {form}")))
+    })
+}
+
+fn named_in_prices(root: Table<'_>) -> BTreeSet<&'static str> {
+    fn tables<'f>(table: Table<'f>, key: &str) -> impl Iterator<Item = Table<'f>> + use<'f> {
+        table.list(key).unwrap_or_default().into_iter().filter_map(Node::as_table)
+    }
+    let meters = tables(root, "prices").flat_map(Table::nodes).filter_map(Node::as_table);
+    let entries = meters.flat_map(|meter| tables(meter, "during"));
+    entries.filter_map(|entry| entry.get("band")?.text().ok()).collect()
 }
 
 fn band(node: Node<'_>, zone: Zone) -> Result<Band> {

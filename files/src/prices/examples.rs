@@ -27,6 +27,7 @@ fn example(node: Node<'_>, entry: &Entry) -> Result<()> {
     let stated = table.read("account", |node| {
         let table =
             node.as_table().ok_or_else(|| node.expected("a table, as in the account file"))?;
+        table.refuse("budget", "a budget changes no bill")?;
         let file = Entries::root(&node.file.name, &node.file.document);
         account(&file.inner(table.raw, Some(node.span())), entry, clock)
     })?;

@@ -144,6 +144,7 @@ impl PriceFiles {
             }
             products[at] = extended;
         }
+        self.sources.iter().try_for_each(|source| bands::check_used(source.root()))?;
         Ok(products)
     }
 }

@@ -71,6 +71,7 @@ fn in_a_further_list() {
         &["unknown band"],
     );
     refused(&[OCR, &list("").replace("from", "#")], &["b.toml, line 3", "needs its date"]);
+    refused(&[OCR, &list("[bands.peak]\ndays = ['sun']")], &["b.toml, line 6", "`during = ["]);
     refused(&[OCR, &list("[meters.fax]")], &["b.toml, line 6", "only gives prices"]);
     refused(&[OCR, &list("[[prices]]\nfrom = '2025-07'")], &["b.toml, line 7", "later than"]);
     refused(
