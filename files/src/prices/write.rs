@@ -32,7 +32,8 @@ pub fn to_price_file(product: &Product) -> String {
         },
         format!("source = {}", text(listing.source)),
     ];
-    lines.extend(listing.checked.map(|date| format!("checked = {}", text(date))));
+    let checked = |date| format!("checked = {}  # when these prices were last seen", text(date));
+    lines.extend(listing.checked.map(checked));
     lines.extend(listing.monthly_fee.map(|fee| format!("monthly_fee = \"{fee}\"")));
     let shared = listing.shared_grants.iter().map(|(meters, shared)| {
         let ids = texts(meters.iter().map(|&at| listing.meters[at].id));
