@@ -6,7 +6,7 @@ use super::{
     books::Books,
     lines::MonthDraft,
     period::{PeriodUse, peak_limit},
-    results::{AlertKind, Bill, LineKind, Note, NoteKind, Statement},
+    results::{AlertKind, Bill, LineKind, Note, NoteKind, PackState, Statement},
     view::Shown,
 };
 use crate::{
@@ -14,6 +14,7 @@ use crate::{
     counter::Remark,
     error::Result,
     field::Value,
+    holding::Holding,
     money::Exact,
     pricing::tiers::CONTACT_SALES,
     product::policy::Topic,
@@ -73,7 +74,8 @@ pub(crate) fn of_month(
             _ => {}
         }
     }
-    for other in &statement.alternatives {
+    let is_settled = product.policies().tier_basis == Some(tally.settings.tier_basis);
+    for other in statement.alternatives.iter().filter(|_| !is_settled) {
         let amount = other
             .total
             .map_or("leave usage unpriced".into(), |total| format!("cost {}", grouped(total)));
@@ -147,6 +149,9 @@ pub(crate) fn of_product(books: &Books<'_>, shown: Shown, bill: &Bill) -> Vec<No
         Topic::Refunds => has(LineKind::Refund),
         Topic::Alerts => bill.alerts.iter().any(|alert| alert.product == product.id()),
         Topic::Postpaid => has(LineKind::Postpaid),
+        Topic::Balance => !bill.balances.is_empty() && has(LineKind::Postpaid),
+        Topic::DrawOrder => has(LineKind::Pack) && orders_overlap(&books.tally().holdings),
+        Topic::Rejected => has(LineKind::Rejected),
         Topic::Arrears => bill.service.iter().any(|change| change.product == product.id()),
     };
     let declared = product.policies().assumptions.iter().filter(|(topic, _)| touches(*topic));
@@ -169,6 +174,12 @@ pub(crate) fn of_product(books: &Books<'_>, shown: Shown, bill: &Bill) -> Vec<No
         .chain(of_rows(books.tally(), shown))
         .map(|note| note.about(product.id()))
         .collect()
+}
+
+fn orders_overlap(holdings: &[Holding]) -> bool {
+    let orders = || holdings.iter().filter(|holding| holding.is_bought()).enumerate();
+    orders()
+        .any(|(i, a)| orders().any(|(j, b)| i != j && a.meter == b.meter && b.in_force(a.start)))
 }
 
 fn of_period(tally: &Tally, month: Month, period: &PeriodUse) -> Vec<String> {
@@ -281,17 +292,15 @@ pub(crate) fn of_bill(bill: &Bill, books: &[Books<'_>]) -> Vec<Note> {
         ),
         (
             bill.statements.iter().any(|statement| !statement.rounding.is_zero()),
-            "Each product's month is rounded once, half away from zero; its lines are not.",
+            "Each product's month is rounded once, half away from zero.",
         ),
         (
-            bill.packs.iter().any(|pack| pack.pack.is_some()),
-            "A pack is valid from its second of purchase for whole calendar months, \
-             and its price falls in the month of purchase.",
+            bill.packs.iter().any(|pack| pack.pack.is_some() && pack.state == PackState::Expired),
+            "A pack lasts whole calendar months from its second of purchase.",
         ),
         (
             bill.alerts.iter().any(|alert| alert.kind != AlertKind::Expiring),
-            "A low or exhausted alert is timed at the end of the hour of the call that caused it, \
-             or at the vendor's next sending hour.",
+            "An alert is timed at the end of its call's hour, or the vendor's next sending hour.",
         ),
         (
             !bill.balances.is_empty(),

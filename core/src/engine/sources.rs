@@ -109,13 +109,14 @@ pub(crate) fn notes(tally: &Tally, shown: Shown) -> Vec<Note> {
     if let Some((_, date)) =
         product.checked_by(last).filter(|checked| last >= zone.add_months(checked.0, 12).plus(DAY))
     {
-        notes.push(Note::new(
-            NoteKind::Doubt,
-            format!(
-                "The prices were last checked on {date}, over a year before some of this use. \
-             If the vendor has changed them, a price file (`--prices`) can give the new ones."
-            ),
-        ));
+        let remedy = match product.0.lists[product.list_at(last)].origin.file {
+            Some(file) => format!("If they still hold, say so with `checked` in {file}."),
+            None => "A price file (`--prices`) can give newer ones.".into(),
+        };
+        let text = format!(
+            "The prices were last checked on {date}, over a year before some of this use. {remedy}"
+        );
+        notes.push(Note::new(NoteKind::Doubt, text));
     }
     for pair in product
         .0

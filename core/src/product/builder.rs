@@ -137,9 +137,10 @@ impl ProductBuilder {
         self
     }
 
-    /// Which count picks a volume tier, unless the account sets `tier_basis`.
+    /// Which count picks a volume tier, unless the account sets `tier_basis`. Declare it where the
+    /// vendor's page settles it: bills then no longer doubt it.
     pub fn tier_basis(mut self, basis: TierBasis) -> Self {
-        self.0.policies.tier_basis = basis;
+        self.0.policies.tier_basis = Some(basis);
         self
     }
 

@@ -187,7 +187,7 @@ impl Declared {
             if model.uses_tier_count() {
                 let about = "which count picks the volume tier";
                 let basis = Field::choice::<TierBasis>(TierBasis::SETTING, about);
-                wanted.push(basis.or(self.policies.tier_basis));
+                wanted.push(basis.or(self.policies.tier_basis.unwrap_or_default()));
             }
             wanted.extend(model.settings());
         }

@@ -16,7 +16,7 @@ pub(crate) struct Policies {
     pub draw_order: Option<DrawOrder>,
     pub refunds: Option<Refunds>,
     pub alerts: Alerts,
-    pub tier_basis: TierBasis,
+    pub tier_basis: Option<TierBasis>,
     pub postpaid_is_optional: bool,
     pub notices: Vec<Notice>,
     pub failed_calls: Option<FailedCalls>,
@@ -280,4 +280,10 @@ pub enum Topic {
     Postpaid,
     /// The balance went below zero.
     Arrears,
+    /// The account states top-ups, so the time of a settlement matters.
+    Balance,
+    /// Two orders of one meter were in force together.
+    DrawOrder,
+    /// Some use would be rejected.
+    Rejected,
 }

@@ -1,17 +1,24 @@
-//! A bill as text: the total first, then where every unit went.
+//! A bill as text: the total and what needs attention first, then where every unit went.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    iter,
+};
 
+use chrono::TimeDelta;
 use rust_decimal::Decimal;
 
 use super::page::{Page, Tone};
 use crate::{
     engine::results::{
-        Bill, Line, LineKind, NoteKind, PackState, PackStatus, PriceSource, Statement,
+        Bill, Invoice, Line, Note, NoteKind, PackState, PackStatus, PriceSource, Statement,
     },
+    holding::PackKind,
     show::{counted, grouped, time},
     unit::Unit,
 };
+
+const MOST_MONTHS_ACROSS: usize = 6;
 
 /// The bill as the command line prints it.
 pub fn bill(bill: &Bill) -> Page {
@@ -27,35 +34,64 @@ pub fn bill(bill: &Bill) -> Page {
     };
     let amount = total(bill.total, bill.complete);
     page.heading(&format!("Bill{months}: {amount} {}{warnings}", bill.currency));
-    let mut lines = bill.statements.iter().flat_map(|statement| &statement.lines);
-    if !bill.complete {
-        page.line(
-            Tone::Warning,
-            "Incomplete: some usage has no published price; see the warnings.",
-        );
-    } else if lines.any(|line| line.kind == LineKind::Rejected) {
-        page.line(
-            Tone::Warning,
-            "Some usage would be rejected, and so costs nothing; see the warnings.",
-        );
+    overview(&mut page, &bill.statements);
+    let (assumed, pressing): (Vec<_>, Vec<_>) =
+        bill.notes.iter().cloned().partition(|note| note.kind == NoteKind::Assumption);
+    page.notes(&pressing);
+    for month in bill.statements.chunk_by(|a, b| a.month == b.month) {
+        page.line(Tone::Plain, "");
+        month.iter().for_each(|each| statement(&mut page, each));
     }
-    if bill.statements.len() > 1 {
-        let row = |s: &Statement| {
-            [s.month.to_string(), s.product.into(), s.title.clone(), total(s.total, s.complete)]
-        };
-        page.table("lllr", bill.statements.iter().map(row));
-    }
-    for each in &bill.statements {
-        statement(&mut page, each);
-    }
-    if let Some(to) = bill.to.filter(|_| !bill.packs.is_empty()) {
+    // The free quota of an earlier month has its line above, and nothing more to tell.
+    let is_history = |pack: &PackStatus| {
+        let last_month = bill.to.map(|to| to.to_string());
+        let lasts_until = (pack.expires - TimeDelta::milliseconds(1)).format("%Y-%m").to_string();
+        pack.kind == PackKind::Grant
+            && pack.expires - pack.starts <= TimeDelta::days(31)
+            && Some(lasts_until) < last_month
+    };
+    let current: Vec<_> = bill.packs.iter().filter(|pack| !is_history(pack)).cloned().collect();
+    if let Some(to) = bill.to.filter(|_| !current.is_empty()) {
         page.heading(&format!("Packs and free quota at the end of {to}"));
-        packs(&mut page, &bill.packs);
+        packs(&mut page, &current);
     }
     events(&mut page, bill);
-    page.notes(&bill.notes);
+    assumptions(&mut page, &assumed);
     price_lists(&mut page, &bill.price_lists);
     page
+}
+
+/// The statements' totals by product and month, with the longer of the two down the page.
+fn overview(page: &mut Page, statements: &[Statement]) {
+    if let [only] = statements {
+        return page.line(Tone::Plain, &only.title);
+    }
+    let products: BTreeSet<String> = statements.iter().map(|s| s.product.to_owned()).collect();
+    let months: BTreeSet<String> = statements.iter().map(|s| s.month.to_string()).collect();
+    let months_across = months.len() <= products.len().max(MOST_MONTHS_ACROSS);
+    let (down, across) = if months_across { (&products, &months) } else { (&months, &products) };
+    let cell = |row: &str, column: &str| {
+        let (product, month) = if months_across { (row, column) } else { (column, row) };
+        let found =
+            statements.iter().find(|s| s.product == product && s.month.to_string() == month);
+        found.map_or_else(String::new, |s| total(s.total, s.complete))
+    };
+    let row = |name: &String| {
+        iter::once(name.clone()).chain(across.iter().map(|column| cell(name, column))).collect()
+    };
+    let header: Vec<_> = iter::once(String::new()).chain(across.iter().cloned()).collect();
+    let rows = (!statements.is_empty()).then_some(header).into_iter().chain(down.iter().map(row));
+    page.table(&format!("l{}", "r".repeat(across.len())), rows);
+}
+
+/// One paragraph for each product, and one for the whole.
+fn assumptions(page: &mut Page, assumed: &[Note]) {
+    let joined =
+        assumed.chunk_by(|a, b| (a.product, a.month) == (b.product, b.month)).map(|same| {
+            let texts: Vec<_> = same.iter().map(|note| &note.text[..]).collect();
+            Note { text: texts.join(" "), ..same[0].clone() }
+        });
+    page.notes(&joined.collect::<Vec<_>>());
 }
 
 /// Adds the price lists that were used to a page.
@@ -103,23 +139,24 @@ fn meter(line: &Line) -> String {
 }
 
 fn statement(page: &mut Page, statement: &Statement) {
-    page.heading(&format!("{}  {}  {}", statement.month, statement.product, statement.title));
+    let Statement { month, product, charged, .. } = statement;
+    let charged =
+        if charged == "nothing" { String::new() } else { format!("  charged: {charged}") };
+    page.line(
+        Tone::Strong,
+        &format!("{month}  {product}  {}{charged}", total(statement.total, statement.complete)),
+    );
     let row = |line: &Line| {
         let (quantity, why) = (grouped(line.quantity), line.why.clone());
         [line.kind.to_string(), meter(line), quantity, line.unit.into(), amount(line.amount), why]
     };
-    let sum = |name: &str, amount, why| {
-        [name.into(), String::new(), String::new(), String::new(), amount, why]
-    };
     let mut rows: Vec<_> = statement.lines.iter().map(row).collect();
     if !statement.rounding.is_zero() {
-        rows.push(sum("rounding", amount(Some(statement.rounding)), String::new()));
+        let (amount, why) = (amount(Some(statement.rounding)), "the month is rounded once".into());
+        rows.push(["rounding".into(), String::new(), String::new(), String::new(), amount, why]);
     }
-    let charged = format!("charged: {}", statement.charged);
-    rows.push(sum("total", total(statement.total, statement.complete), charged));
     page.table("llrlrl", rows);
     if !statement.hours.is_empty() {
-        page.line(Tone::Plain, "");
         page.line(Tone::Plain, "  By hour");
         page.table(
             "lllrlr",
@@ -231,12 +268,10 @@ fn events(page: &mut Page, bill: &Bill) {
         rows.sort_by_key(|(at, _)| *at);
         page.table("lll", rows.into_iter().map(|(_, row)| row));
     }
-    if !bill.invoices.is_empty() {
-        page.heading("To invoice (发票)");
-        let paid = "paid in these months, gifts excluded";
-        page.table(
-            "lrl",
-            bill.invoices.iter().map(|i| [i.product.into(), grouped(i.amount), paid.into()]),
-        );
+    for Invoice { product, amount } in &bill.invoices {
+        page.heading(&format!(
+            "To invoice (发票) for {product}: {}, as paid in these months",
+            grouped(amount)
+        ));
     }
 }

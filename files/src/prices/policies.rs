@@ -32,7 +32,7 @@ const DRAW_ORDERS: [(&str, DrawOrder); 2] = [
     ("soonest-expiry", DrawOrder::SoonestExpiry),
 ];
 
-const TOPICS: [(&str, Topic); 7] = [
+const TOPICS: [(&str, Topic); 10] = [
     ("usage", Topic::Usage),
     ("free", Topic::Grants),
     ("packs", Topic::Packs),
@@ -40,6 +40,9 @@ const TOPICS: [(&str, Topic); 7] = [
     ("alerts", Topic::Alerts),
     ("postpaid", Topic::Postpaid),
     ("arrears", Topic::Arrears),
+    ("balance", Topic::Balance),
+    ("draw-order", Topic::DrawOrder),
+    ("rejected", Topic::Rejected),
 ];
 
 /// The values that FOCUS 1.2 allows for `ServiceCategory`.

@@ -37,8 +37,8 @@ pub fn product() -> Result<Product> {
         .alerts(Alerts::new().low_under(20))
         .settled(Settlement::Prepaid)
         .invoices_payments()
-        .assume(Topic::Packs, "After gifts, the pack that expires soonest is drawn first.")
-        .assume(Topic::Usage, "The sign-up gift counts only if the account states it.")
+        .assume(Topic::DrawOrder, "After gifts, the pack that expires soonest is drawn first.")
+        .assume(Topic::Rejected, "The sign-up gift counts only if the account states it.")
         .examples(crate::examples::all)
         .build()
 }

@@ -55,7 +55,7 @@ pub fn product() -> Result<Product> {
         )
         .assume(Topic::Refunds, "The refund period is counted in hours from the purchase.")
         .assume(Topic::Alerts, "The vendor publishes no alert thresholds; these are ours.")
-        .assume(Topic::Postpaid, "The vendor gives two settlement rules; its later one is taken.")
+        .assume(Topic::Balance, "The vendor gives two settlement rules; its later one is taken.")
         .examples(crate::examples::all)
         .build()
 }

@@ -35,7 +35,7 @@ pub fn product() -> Result<Product> {
         .refunds(Refunds::through_day(7))
         .alerts(Alerts::new().low_under(20).exhausted())
         .settled(Settlement::Monthly { day: 1, hour: 0 })
-        .assume(Topic::Postpaid, "The vendor settles on the 1st to 3rd; the 1st is taken.")
+        .assume(Topic::Balance, "The vendor settles on the 1st to 3rd; the 1st is taken.")
         .examples(crate::examples::all)
         .build()
 }
