@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use crate::{show::as_text, time::Month, unit::Unit};
+use crate::{error::Result, show::as_text, time::Month, unit::Unit};
 
 /// The rows of an [`Allocation`](crate::Allocation). In JSON they are a list.
 #[derive(Clone, Debug, PartialEq, Eq)]

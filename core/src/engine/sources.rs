@@ -12,7 +12,7 @@ use crate::{
     product::{definition::Product, notice::NoticeKind, price_list::Origin},
     show::counted,
     tally::Tally,
-    time::DAY,
+    time::{DAY, Time},
 };
 
 pub(crate) fn used(books: &Books<'_>, shown: Shown) -> Vec<PriceSource> {
@@ -106,18 +106,7 @@ pub(crate) fn notes(tally: &Tally, shown: Shown) -> Vec<Note> {
             }
         });
     }
-    if let Some((_, date)) =
-        product.checked_by(last).filter(|checked| last >= zone.add_months(checked.0, 12).plus(DAY))
-    {
-        let remedy = match product.0.lists[product.list_at(last)].origin.file {
-            Some(file) => format!("If they still hold, say so with `checked` in {file}."),
-            None => "A price file (`--prices`) can give newer ones.".into(),
-        };
-        let text = format!(
-            "The prices were last checked on {date}, over a year before some of this use. {remedy}"
-        );
-        notes.push(Note::new(NoteKind::Doubt, text));
-    }
+    notes.extend(staleness(product, last));
     for pair in product
         .0
         .lists
@@ -132,4 +121,23 @@ pub(crate) fn notes(tally: &Tally, shown: Shown) -> Vec<Note> {
         }
     }
     notes.into_iter().map(|note| note.about(product.id())).collect()
+}
+
+/// One doubt, if the prices had not been checked for over a year at the `last` use.
+fn staleness(product: &Product, last: Time) -> Option<Note> {
+    let file = product.0.lists[product.list_at(last)].origin.file;
+    let fact = match product.checked_by(last) {
+        Some((at, date)) if last >= product.zone().add_months(at, 12).plus(DAY) => {
+            format!("The prices were last checked on {date}, over a year before some of this use.")
+        }
+        None if file.is_none() => {
+            "The vendor's page has no date, so its prices may be out of date.".into()
+        }
+        _ => return None,
+    };
+    let remedy = match file {
+        Some(file) => format!("If they still hold, say so with `checked` in {file}."),
+        None => "A price file (`--prices`) can give newer ones.".into(),
+    };
+    Some(Note::new(NoteKind::Doubt, format!("{fact} {remedy}")))
 }

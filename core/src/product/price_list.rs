@@ -85,7 +85,7 @@ impl PriceList {
     }
 
     /// The last day on which these prices were seen on the vendor's page; by default, the list's
-    /// own date. A bill doubts use more than a year later.
+    /// own date. A bill doubts use more than a year later, and all use if neither date is known.
     pub fn checked(mut self, date: &'static str) -> Self {
         self.origin.checked = Some(date);
         self

@@ -32,13 +32,15 @@ pub(crate) struct Prices {
     pub terms: Vec<Terms>,
 }
 
+pub(crate) type BandPrice = (Arc<Schedule>, Arc<dyn PricingModel>);
+
 #[derive(Clone)]
 pub(crate) struct Terms {
     pub grants: Vec<Grant>,
     pub packs: Vec<PackTerms>,
     /// One for each part of the meter.
     pub models: Vec<Arc<dyn PricingModel>>,
-    pub bands: Vec<(Arc<Schedule>, Arc<dyn PricingModel>)>,
+    pub bands: Vec<BandPrice>,
     pub origins: Origins,
 }
 
@@ -156,7 +158,7 @@ struct Stated {
     grants: Option<Vec<Grant>>,
     packs: Option<Vec<PackTerms>>,
     models: Vec<Option<Arc<dyn PricingModel>>>,
-    bands: Option<Vec<(Arc<Schedule>, Arc<dyn PricingModel>)>>,
+    bands: Option<Vec<BandPrice>>,
 }
 
 impl Stated {
@@ -230,10 +232,11 @@ impl Stated {
 
     /// The meter's terms, with what is not stated taken from `before`.
     fn over(self, before: Option<&Terms>, meter: &Meter, origin: Origin) -> Result<Terms> {
+        let unpriced: Arc<dyn PricingModel> = Arc::new(Unpriced);
         let mut terms = before.cloned().unwrap_or_else(|| Terms {
             grants: Vec::new(),
             packs: Vec::new(),
-            models: vec![Arc::new(Unpriced); meter.parts()],
+            models: vec![unpriced; meter.parts()],
             bands: Vec::new(),
             origins: Origins {
                 grants: origin,

@@ -64,6 +64,7 @@ pub fn product() -> Result<Product> {
         .prices(prices())
         .postpaid_is_optional()
         .failed_calls(FailedCalls::FREE)
+        .tier_basis(TierBasis::ExcludingPacks)
         .draw_order(DrawOrder::EarliestPurchase)
         .refunds(Refunds::through_day(7))
         .settled(Settlement::Daily)

@@ -66,7 +66,6 @@ pub fn product() -> Result<Product> {
         .alerts(Alerts::new().low_under(20).exhausted())
         .settled(Settlement::Monthly { day: 1, hour: 0 })
         .arrears(Arrears::suspended_after_hours(0))
-        .assume(Topic::Usage, "The vendor's page has no date, so its prices may be out of date.")
         .assume(Topic::Postpaid, POSTPAID)
         .assume(Topic::Arrears, "The vendor settles on the 1st to 3rd; the 1st is taken.")
         .examples(crate::examples::all)

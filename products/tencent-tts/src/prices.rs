@@ -58,7 +58,6 @@ pub fn product() -> Result<Product> {
         .refunds(Refunds::through_day(7))
         .settled(Settlement::Monthly { day: 1, hour: 0 })
         .arrears(Arrears::suspended_after_hours(24))
-        .assume(Topic::Usage, "The vendor's page has no date, so its prices may be out of date.")
         .assume(Topic::Grants, FREE_QUOTA)
         .assume(Topic::Arrears, "The vendor gives no day for a month's charges; the 1st is taken.")
         .examples(crate::examples::all)
