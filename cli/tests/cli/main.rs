@@ -15,6 +15,8 @@ mod imports;
 mod large;
 mod logs;
 mod manual;
+#[cfg(feature = "parquet")]
+mod parquet_files;
 mod plan;
 mod prices;
 mod products;

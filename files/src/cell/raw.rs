@@ -4,8 +4,39 @@ use std::ops::Range;
 
 use super::{number, text::Cells};
 
+/// A time that its file holds as a number: milliseconds since 1970, in UTC or on an unnamed clock.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+pub enum Stamp {
+    Instant(i64),
+    Local(i64),
+}
+
 pub trait RawRow {
     fn cell(&self, at: usize) -> &[u8];
+
+    /// The cell, or nothing where its type rules out any words.
+    #[inline(always)]
+    fn words(&self, at: usize) -> &[u8] {
+        self.cell(at)
+    }
+
+    #[inline(always)]
+    fn is_blank(&self, at: usize) -> bool {
+        self.cell(at).is_empty()
+    }
+
+    #[inline(always)]
+    fn stamp(&self, _at: usize) -> Option<Stamp> {
+        None
+    }
+
+    /// A number for these cells, if there is a quick one. Among the rows that one sink gets from one
+    /// file, and for one `runs`, equal numbers mean equal cells.
+    #[inline(always)]
+    fn code(&self, _runs: &[Range<usize>]) -> Option<u64> {
+        None
+    }
 
     /// The cell as a count, if it is a clean one.
     #[inline]

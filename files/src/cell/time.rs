@@ -5,6 +5,7 @@ use ratebook_core::{Time, Zone};
 
 use super::{
     number::clean_count,
+    raw::Stamp,
     written::{DateOrder, Suffix, Written, milliseconds},
     zone::LocalZone,
 };
@@ -106,6 +107,20 @@ impl Clock {
         };
         let seconds = last.local_seconds + i64::from(second);
         Some(Time::from_unix_millis((seconds - east) * 1_000 + i64::from(millis)))
+    }
+
+    /// `None` if it is in a named zone, whose offset has to be looked up.
+    #[inline(always)]
+    pub fn stamped(&self, stamp: Stamp) -> Option<Time> {
+        let (millis, east) = match (stamp, self.zone) {
+            (Stamp::Instant(millis), _) => (millis, 0),
+            (Stamp::Local(millis), None) => (millis, self.home.local_minus_utc()),
+            (Stamp::Local(millis), Some(LocalZone::Fixed(zone))) => {
+                (millis, zone.local_minus_utc())
+            }
+            (Stamp::Local(_), Some(_)) => return None,
+        };
+        Some(Time::from_unix_millis(millis - i64::from(east) * 1_000))
     }
 
     /// For a single time that a user typed, where a guess would go unseen.

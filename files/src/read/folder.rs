@@ -81,7 +81,15 @@ pub fn may_hold_rows(container: &str, member: &str, remarks: &mut Vec<String>) -
     let is_hidden = |part: &str| {
         (part.starts_with('.') && !matches!(part, "." | ".."))
             || part.starts_with("~$")
-            || matches!(part, "__macosx" | "_success" | "thumbs.db" | "desktop.ini")
+            || matches!(
+                part,
+                "__macosx"
+                    | "_success"
+                    | "_metadata"
+                    | "_common_metadata"
+                    | "thumbs.db"
+                    | "desktop.ini"
+            )
     };
     if parts.clone().any(is_hidden) {
         return false;

@@ -8,6 +8,8 @@ mod folder;
 pub mod json;
 pub mod options;
 pub mod outcome;
+#[cfg(feature = "parquet")]
+mod parquet;
 pub mod progress;
 pub mod records;
 pub mod saved;

@@ -2,7 +2,7 @@
 
 use std::{
     fmt,
-    io::{self, Read},
+    io::{self, Read, Seek, SeekFrom},
     sync::{
         Arc,
         atomic::{AtomicU64, Ordering},
@@ -54,7 +54,7 @@ impl Meter {
 impl Drop for Meter {
     fn drop(&mut self) {
         if let Some(Watcher(report)) = &self.watcher {
-            let bytes = self.bytes.load(Ordering::Relaxed);
+            let bytes = self.bytes.load(Ordering::Relaxed).min(self.total.unwrap_or(u64::MAX));
             report(Progress { file: "", bytes, total: self.total, is_done: true });
         }
     }
@@ -68,11 +68,19 @@ pub struct Metered<R> {
     total: Option<u64>,
 }
 
+impl<R: Seek> Seek for Metered<R> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(position)
+    }
+}
+
 impl<R: Read> Read for Metered<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         if let Some(Watcher(report)) = &self.watcher {
             let bytes = self.bytes.fetch_add(count as u64, Ordering::Relaxed) + count as u64;
+            // A little of a Parquet file is read twice.
+            let bytes = bytes.min(self.total.unwrap_or(bytes));
             report(Progress { file: &self.file, bytes, total: self.total, is_done: false });
         }
         Ok(count)

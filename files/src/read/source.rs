@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader, Cursor, Read},
+    io::{self, BufRead, BufReader, Cursor, Read, Seek},
 };
 
 use flate2::bufread::GzDecoder;
@@ -13,7 +13,14 @@ use super::workbook::{Format, Workbook};
 pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
 pub type Archive = ZipArchive<File>;
 
+pub trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub type Stored = Box<dyn Seekable>;
+
 pub enum Source<'a> {
+    Parquet(Stored),
     Text(Bytes<'a>),
     Workbook(Box<Workbook>),
     Zip(Archive),
@@ -21,6 +28,18 @@ pub enum Source<'a> {
 
 /// How many times a file can be compressed over.
 const MOST_LAYERS: usize = 3;
+
+const PARQUET: &[u8] = b"PAR1";
+
+/// A file on disk, which need not be copied if it is read from its end.
+pub fn open(mut file: Stored) -> io::Result<Source<'static>> {
+    let mut head = Vec::new();
+    file.by_ref().take(PARQUET.len() as u64).read_to_end(&mut head)?;
+    match head == PARQUET {
+        true => Ok(Source::Parquet(file)),
+        false => unwrap(Box::new(Cursor::new(head).chain(file))),
+    }
+}
 
 pub fn unwrap(mut bytes: Bytes<'_>) -> io::Result<Source<'_>> {
     for _ in 0..=MOST_LAYERS {
@@ -43,7 +62,7 @@ pub fn unwrap(mut bytes: Bytes<'_>) -> io::Result<Source<'_>> {
             | [b'R', b'a', b'r', b'!', 0x1a, ..] => {
                 return unread("compressed, but not with gzip, zstd or zip; unpack it");
             }
-            [b'P', b'A', b'R', b'1', ..] => return unread("Parquet; export it as CSV"),
+            _ if head.starts_with(PARQUET) => return Ok(Source::Parquet(Box::new(stored(whole)?))),
             _ => return Ok(Source::Text(whole)),
         };
     }
@@ -58,10 +77,14 @@ fn workbook<'a>(format: Format, bytes: impl Read) -> io::Result<Source<'a>> {
     Ok(Source::Workbook(Box::new(Workbook::open(format, bytes).map_err(io::Error::other)?)))
 }
 
-/// A zip's directory is at its end, so a stream goes to a temporary file first.
-fn unzip<'a>(mut bytes: Bytes<'_>) -> io::Result<Source<'a>> {
+/// Zip and Parquet have their directory at the end, so a stream goes to a temporary file first.
+fn stored(mut bytes: Bytes<'_>) -> io::Result<File> {
     let mut file = tempfile::tempfile()?;
-    io::copy(&mut bytes, &mut file)?;
+    io::copy(&mut bytes, &mut file).map(|_| file)
+}
+
+fn unzip<'a>(bytes: Bytes<'_>) -> io::Result<Source<'a>> {
+    let file = stored(bytes)?;
     let broken = |cause: &dyn std::fmt::Display| {
         io::Error::other(format!("this is no whole xlsx workbook or zip: {cause}"))
     };
@@ -78,7 +101,7 @@ fn unzip<'a>(mut bytes: Bytes<'_>) -> io::Result<Source<'a>> {
         () => return Ok(Source::Zip(archive)),
     };
     let mut file = archive.into_inner();
-    io::Seek::rewind(&mut file)?;
+    file.rewind()?;
     workbook(format, file)
 }
 

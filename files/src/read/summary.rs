@@ -11,7 +11,7 @@ use super::{
     progress::Meter,
     sheets,
     sink::Sink,
-    source::{self, Archive, Bytes, Source},
+    source::{self, Archive, Source},
     text,
 };
 use crate::error::{Error, Result};
@@ -51,17 +51,19 @@ pub fn files<S: Sink>(paths: &[PathBuf], options: &Options, sinks: &mut [S]) -> 
         let name = name_of(path);
         let within = paths.iter().find_map(|named| path.strip_prefix(named).ok());
         let partitions = within.map(folder::partitions).unwrap_or_default();
-        let bytes: Bytes<'_> = match is_stdin(path) {
-            true => Box::new(io::stdin()),
-            false => Box::new(File::open(path).map_err(|error| Error::at(&name, error))?),
+        let source = match is_stdin(path) {
+            true => source::unwrap(Box::new(meter.wrap(name.clone(), io::stdin()))),
+            false => File::open(path).and_then(|file| {
+                let (is_stored, file) =
+                    (file.metadata()?.is_file(), meter.wrap(name.clone(), file));
+                if is_stored {
+                    source::open(Box::new(file))
+                } else {
+                    source::unwrap(Box::new(file))
+                }
+            }),
         };
-        summary.read(
-            &name,
-            Box::new(meter.wrap(name.clone(), bytes)),
-            (0, &partitions),
-            options,
-            sinks,
-        )?;
+        summary.read(&name, source, (0, &partitions), options, sinks)?;
         if summary.outcome.ends_reading(options.skip_bad_rows) {
             break;
         }
@@ -84,14 +86,14 @@ impl Summary {
     fn read<S: Sink>(
         &mut self,
         name: &str,
-        bytes: Bytes<'_>,
+        source: io::Result<Source<'_>>,
         (depth, outer): Within<'_>,
         options: &Options,
         sinks: &mut [S],
     ) -> Result<()> {
         sinks.iter_mut().for_each(|sink| sink.open(outer));
         let (mut remarks, before) = (Vec::new(), self.outcome.rows + self.outcome.tallies);
-        match source::unwrap(bytes).map_err(|error| Error::at(name, error))? {
+        match source.map_err(|error| Error::at(name, error))? {
             Source::Zip(_) if depth == DEEPEST_ZIP => {
                 return Err(Error::at(name, "zips lie too deep within each other; unpack them"));
             }
@@ -102,6 +104,17 @@ impl Summary {
                 let outcome = text::read(bytes, options, sinks, &mut remarks);
                 self.warnings.extend(S::close(sinks, name));
                 self.add(name, "line", outcome, &mut remarks);
+            }
+            #[cfg(feature = "parquet")]
+            Source::Parquet(file) => {
+                let outcome = super::parquet::rows::read(file, options, sinks);
+                let outcome = outcome.map_err(|cause| Error::at(name, cause))?;
+                self.warnings.extend(S::close(sinks, name));
+                self.add(name, "row", outcome, &mut remarks);
+            }
+            #[cfg(not(feature = "parquet"))]
+            Source::Parquet(_file) => {
+                return Err(Error::at(name, "this is Parquet, and this build lacks that feature"));
             }
             Source::Workbook(mut workbook) => {
                 let in_file = |cause| Error::at(name, cause);
@@ -149,7 +162,7 @@ impl Summary {
             let bytes = archive.by_index(index).map_err(|error| Error::at(&name, error))?;
             self.read(
                 &name,
-                source::checked("zip", bytes),
+                source::unwrap(source::checked("zip", bytes)),
                 (depth + 1, &partitions),
                 options,
                 sinks,

@@ -16,7 +16,10 @@ use super::{
     counts::{Counts, see_id},
     ids::Seen,
     layout::{Layout, MOST_QUANTITIES},
-    watch::{print::Print, watcher::Watch},
+    watch::{
+        print::{Print, hash},
+        watcher::Watch,
+    },
 };
 use crate::{
     cell::{
@@ -28,6 +31,7 @@ use crate::{
 };
 
 const MOST_KINDS: usize = 4_096;
+const CODES: usize = 2_048;
 /// Enough for an unsorted month of some forty kinds.
 const SLOTS: usize = 1 << 15;
 /// Larger numbers go the long way, so that an overflow is reported with its line.
@@ -96,6 +100,8 @@ struct Key {
 #[derive(Default)]
 pub struct Sums {
     by_key: HashTable<(Key, usize)>,
+    /// The kinds last found for some [codes](RawRow::code) and shapes.
+    by_code: Vec<(Option<(u64, u64)>, usize)>,
     kinds: Vec<Kind>,
     slots: Vec<Sum>,
     scratch: Vec<u8>,
@@ -156,8 +162,8 @@ impl Sums {
         self.unknown = None;
         let roles = layout.roles.as_ref()?;
         let needs_a_look =
-            |&at: &usize| is_total_label(at, row.cell(at)) || may_hold_more(row.cell(at));
-        if roles.unique.iter().any(|&at| !row.cell(at).is_empty())
+            |&at: &usize| is_total_label(at, row.words(at)) || may_hold_more(row.words(at));
+        if roles.unique.iter().any(|&at| !row.is_blank(at))
             || layout.unread.iter().any(needs_a_look)
             || watch.summed.wants(layout)
         {
@@ -169,7 +175,7 @@ impl Sums {
         }
         let (calls, is_blank) = match roles.calls {
             None => (1, false),
-            Some(at) if row.cell(at).is_empty() && !roles.has_default_calls => (1, true),
+            Some(at) if row.is_blank(at) && !roles.has_default_calls => (1, true),
             Some(at) => (row.count(at).filter(|calls| (1..LARGE).contains(calls))?, false),
         };
         let (mut quantities, mut shape) = (
@@ -182,21 +188,16 @@ impl Sums {
                     *quantity = each * calls;
                     shape |= (1 + u64::from(each > 0)) << (2 * index);
                 }
-                None if row.cell(at).is_empty() => {}
+                None if row.is_blank(at) => {}
                 _ => return None,
             }
         }
-        let cells = key_cells(row, &roles.key, &mut self.scratch);
-        let mut hasher = FoldHasher::with_seed(shape, SharedSeed::global_fixed());
-        hasher.write(cells);
-        let hash = hasher.finish();
-        let is_same = |(key, _): &(Key, usize)| key.shape == shape && *key.cells == *cells;
-        let Some(&(_, kind)) = self.by_key.find(hash, is_same) else {
-            self.unknown = Some(Key { hash, shape, cells: cells.into() });
-            return None;
-        };
+        let kind = self.kind(row, &roles.key, shape)?;
         let product = self.kinds[kind].product;
-        let time = context.clocks[product].clean_after(&mut self.minute, row.cell(roles.time))?;
+        let clock = &context.clocks[product];
+        let stamped = row.stamp(roles.time).map(|stamp| clock.stamped(stamp));
+        let time =
+            stamped.unwrap_or_else(|| clock.clean_after(&mut self.minute, row.cell(roles.time)))?;
         let member = groups.of(&layout.groups, row, product, tallies[product].as_mut()?).ok()?;
         let slot = ((time.unix_millis().cast_unsigned() / 3_600_000) as usize)
             .wrapping_mul(41)
@@ -241,6 +242,37 @@ impl Sums {
         Some(())
     }
 
+    /// The kind with the row's cells in `runs` and this shape.
+    #[inline(always)]
+    fn kind(
+        &mut self,
+        row: &(impl RawRow + ?Sized),
+        runs: &[Range<usize>],
+        shape: u64,
+    ) -> Option<usize> {
+        let code = row.code(runs).map(|code| (code, shape));
+        let line = code.map(|code| hash(code) as usize % CODES);
+        if let Some(&(known, kind)) = line.and_then(|line| self.by_code.get(line))
+            && known == code
+        {
+            return Some(kind);
+        }
+        let cells = key_cells(row, runs, &mut self.scratch);
+        let mut hasher = FoldHasher::with_seed(shape, SharedSeed::global_fixed());
+        hasher.write(cells);
+        let hash = hasher.finish();
+        let is_same = |(key, _): &(Key, usize)| key.shape == shape && *key.cells == *cells;
+        let Some(&(_, kind)) = self.by_key.find(hash, is_same) else {
+            self.unknown = Some(Key { hash, shape, cells: cells.into() });
+            return None;
+        };
+        if let Some(line) = line {
+            self.by_code.resize(CODES, (None, 0));
+            self.by_code[line] = (code, kind);
+        }
+        Some(kind)
+    }
+
     /// Keeps the row that [`add`](Self::add) last refused from becoming a kind.
     pub fn forget(&mut self) {
         self.unknown = None;
@@ -269,6 +301,7 @@ impl Sums {
             self.slots = vec![free; SLOTS];
             self.kinds.clear();
             self.by_key.clear();
+            self.by_code.clear();
         }
         self.by_key.insert_unique(key.hash, (key, self.kinds.len()), |known| known.0.hash);
         self.kinds.push(kind);

@@ -1,0 +1,201 @@
+//! Parquet files bill as the CSV of the same rows does.
+
+use parquet::{
+    basic::Compression,
+    column::writer::ColumnWriter,
+    data_type::{ByteArray, Int96},
+    file::{
+        properties::{WriterProperties, WriterPropertiesBuilder, WriterVersion},
+        writer::SerializedFileWriter,
+    },
+    schema::parser::parse_message_type,
+};
+
+use crate::desk::*;
+
+/// Each cell is its stored value as text, or empty for a null. Fixed-length ones are integers.
+fn file(fields: &str, rows: &str, properties: WriterPropertiesBuilder) -> Vec<u8> {
+    let schema = parse_message_type(&format!("message log {{ {fields} }}")).unwrap();
+    let mut file =
+        SerializedFileWriter::new(Vec::new(), schema.into(), properties.build().into()).unwrap();
+    let columns = file.schema_descr().columns().to_vec();
+    for rows in table(rows).chunks(5_000) {
+        let mut group = file.next_row_group().unwrap();
+        for (at, column) in columns.iter().enumerate() {
+            let cells = rows.iter().map(|row| &row[at][..]);
+            let levels: Vec<_> =
+                cells.clone().map(|c| column.max_def_level() * i16::from(!c.is_empty())).collect();
+            let (starts, mut writer) = (vec![0; rows.len()], group.next_column().unwrap().unwrap());
+            macro_rules! write {
+                ($writer:ident, $value:expr) => {{
+                    let values: Vec<_> =
+                        cells.filter(|cell| !cell.is_empty()).map($value).collect();
+                    $writer.write_batch(&values, Some(&levels), Some(&starts)).unwrap()
+                }};
+            }
+            match writer.untyped() {
+                ColumnWriter::BoolColumnWriter(w) => write!(w, |c| c.parse().unwrap()),
+                ColumnWriter::Int32ColumnWriter(w) => write!(w, |c| c.parse().unwrap()),
+                ColumnWriter::Int64ColumnWriter(w) => write!(w, |c| c.parse().unwrap()),
+                ColumnWriter::FloatColumnWriter(w) => write!(w, |c| c.parse().unwrap()),
+                ColumnWriter::DoubleColumnWriter(w) => write!(w, |c| c.parse().unwrap()),
+                ColumnWriter::Int96ColumnWriter(w) => write!(w, |c| int96(c.parse().unwrap())),
+                ColumnWriter::ByteArrayColumnWriter(w) => write!(w, |c| match c {
+                    "GBK" => gb18030("汉字").into(),
+                    _ => c.into(),
+                }),
+                ColumnWriter::FixedLenByteArrayColumnWriter(w) => write!(w, |c| {
+                    ByteArray::from(c.parse::<i128>().unwrap().to_be_bytes().to_vec()).into()
+                }),
+            };
+            writer.close().unwrap();
+        }
+        group.close().unwrap();
+    }
+    file.into_inner().unwrap()
+}
+
+fn int96(seconds: u64) -> Int96 {
+    let (nanos, julian_day) = (seconds % 86_400 * 1_000_000_000, seconds / 86_400 + 2_440_588);
+    vec![nanos as u32, (nanos >> 32) as u32, julian_day as u32].into()
+}
+
+fn plain(fields: &str, rows: &str) -> Vec<u8> {
+    file(fields, rows, WriterProperties::builder())
+}
+
+const TIME: &str = "required int64 time (TIMESTAMP(MILLIS,true));";
+/// 2025-03-31 16:00 UTC, when April starts in Beijing.
+const APRIL: u64 = 1_743_436_800;
+
+#[test]
+fn every_codec_and_encoding_gives_the_shares_of_the_csv() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let row = |index: u64| {
+        let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+        let (region, status) = (pick(&["", "ap-hongkong", "ap-mumbai"]), pick(&["", "200", "404"]));
+        let (bytes, team) = (pick(&["", "0", "7000000", "900"]), rng.u16(..900));
+        let time = (APRIL - 6_000 + index) * 1_000;
+        format!("{time},tencent-api-gateway,{region},{status},{bytes},团队{team}\n")
+    };
+    let rows: String = (0..11_000).map(row).collect();
+    let fields = format!(
+        "{TIME} required binary product (STRING); optional binary region (STRING); optional int32 status; \
+         optional int64 response_bytes; optional group who {{ optional binary team (STRING); }}"
+    );
+    let (desk, new) = (Desk::new(), WriterProperties::builder);
+    let shares = |log| desk.put("log", log).json("allocate log --by who.team");
+    let expected =
+        shares(format!("time,product,region,status,response_bytes,who.team\n{rows}").into());
+    // A dictionary that fills up leaves the later pages plain.
+    let overflowing = || new().set_dictionary_page_size_limit(4_000).set_write_batch_size(100);
+    for properties in [
+        new().set_compression(Compression::SNAPPY),
+        new().set_compression(Compression::ZSTD(Default::default())).set_dictionary_enabled(false),
+        overflowing().set_compression(Compression::GZIP(Default::default())),
+        overflowing()
+            .set_compression(Compression::LZ4_RAW)
+            .set_writer_version(WriterVersion::PARQUET_2_0),
+    ] {
+        assert!(shares(file(&fields, &rows, properties)) == expected);
+    }
+    let packed = gzip(plain(&fields, &rows));
+    assert!(desk.pipe("allocate - --by who.team --format json", packed).json(0) == expected);
+}
+
+#[test]
+fn times_of_every_type() {
+    let (utc, local) = (APRIL, APRIL + 8 * 3_600);
+    for (field, second, options) in [
+        ("int64 time (TIMESTAMP(MILLIS,true))", format!("{utc}000"), "--zone -05:00"),
+        ("int64 time (TIMESTAMP(MICROS,true))", format!("{utc}000999"), ""),
+        ("int64 time (TIMESTAMP(NANOS,true))", format!("{utc}000999999"), ""),
+        ("int64 time (TIMESTAMP_MICROS)", format!("{utc}000000"), ""),
+        ("int64 time (TIMESTAMP(MICROS,false))", format!("{local}000000"), ""),
+        ("int64 time (TIMESTAMP(NANOS,false))", format!("{utc}000000000"), "--zone UTC"),
+        (
+            "int64 time (TIMESTAMP(MILLIS,false))",
+            format!("{}000", utc + 7_200),
+            "--zone Europe/Berlin",
+        ),
+        ("int96 time", utc.to_string(), ""),
+        ("int32 time (DATE)", (local / 86_400).to_string(), "--zone UTC"),
+        ("int64 time", utc.to_string(), ""),
+        ("binary time (STRING)", "2025-04-01 00:00".into(), ""),
+    ] {
+        // The first row of a kind is read from its text, and the later ones from their numbers.
+        let log = plain(&format!("optional {field};"), &format!("{second}\n").repeat(3));
+        let input = &bill(log, &format!("{VAT} {options}")).json(0)["input"];
+        assert_eq!([&input["first"], &input["last"]], ["2025-04-01T00:00:00+08:00"; 2], "{field}");
+    }
+    bill(plain(TIME, &i64::MAX.to_string()), VAT).refuses(&["row 1, column `time`", "calendar"]);
+}
+
+#[test]
+fn counts_of_every_type_are_exact_or_refused() {
+    let expected = bill("time,calls\n2025-04,3600\n", VAT).json(0)["total"].clone();
+    for (field, whole, bad, shown) in [
+        ("int32 calls (DECIMAL(9,2))", "120000", "5", "0.05"),
+        ("int64 calls (DECIMAL(18,0))", "1200", "-1", "-1"),
+        ("fixed_len_byte_array(16) calls (DECIMAL(38,3))", "1200000", "-1500", "-1.5"),
+        ("double calls", "1200.0", "0.5", "0.5"),
+        ("float calls", "1200", "NaN", "NaN"),
+        ("int32 calls (INTEGER(16,true))", "1200", "-3", "-3"),
+    ] {
+        let (fields, row) = (format!("{TIME} optional {field};"), format!("{APRIL}000,{whole}\n"));
+        assert_eq!(bill(plain(&fields, &row.repeat(3)), VAT).json(0)["total"], expected, "{field}");
+        let log = plain(
+            &fields,
+            &format!("{}{APRIL}000,{bad}\n", format!("{APRIL}000,0\n").repeat(5_001)),
+        );
+        bill(&log, VAT).refuses(&["row 5002, column `calls`", &format!("\"{shown}\"")]);
+        assert_eq!(
+            bill(&log, &format!("{VAT} --skip-bad-rows")).json(0)["input"]["skipped_rows"],
+            1
+        );
+    }
+    let unsigned = plain(
+        &format!("{TIME} required int32 calls (UINT_32);"),
+        &format!("{APRIL}000,-1\n").repeat(2),
+    );
+    let expected = bill(format!("time,calls\n2025-04,{}\n", u64::from(u32::MAX) * 2), VAT).json(0);
+    assert_eq!(bill(unsigned, VAT).json(0)["total"], expected["total"]);
+}
+
+#[test]
+fn a_uuid_is_the_id_that_its_text_is() {
+    let desk = Desk::new();
+    let fields = format!("{TIME} required fixed_len_byte_array(16) id (UUID);");
+    desk.put("typed", plain(&fields, &format!("{APRIL}000,1\n{APRIL}000,171\n")));
+    desk.put("text", "time,id\n2025-04,00000000-0000-0000-0000-0000000000ab\n");
+    assert_eq!(desk.json(&format!("bill typed text {VAT}"))["input"]["repeated_ids"], 1);
+}
+
+#[test]
+fn what_cannot_be_read_matters_only_where_it_is_wanted() {
+    let fields = format!(
+        "{TIME} required binary body; required boolean cached; \
+         optional group tags (LIST) {{ repeated group list {{ optional binary element; }} }}"
+    );
+    let desk = Desk::new();
+    desk.put("log", plain(&fields, &format!("{APRIL}000,GBK,true,a\n")));
+    says(&desk.json(&format!("bill log {VAT}"))["input"], &["not read: body, cached, tags[]"]);
+    says(desk.json(&format!("allocate log {VAT} --by cached")), &["\"cached\":\"true\""]);
+    desk.run(&format!("allocate log {VAT} --by tags")).refuses(&["\"tags[]\" is a list"]);
+    let oral = "bill log --product tencent-soe --api chinese --map text=body --skip-bad-rows";
+    desk.run(oral).refuses(&["column `body`", "not valid UTF-8"]);
+}
+
+#[test]
+fn a_damaged_file_is_never_a_smaller_bill() {
+    let rows: String =
+        (0..200).map(|row| format!("{},team {row}\n", APRIL * 1_000 + row)).collect();
+    let packed = WriterProperties::builder().set_compression(Compression::GZIP(Default::default()));
+    let whole = file(&format!("{TIME} optional binary team (STRING);"), &rows, packed);
+    let mut flipped = whole.clone();
+    flipped[100] ^= 0xff;
+    for broken in [&whole[..4], &whole[..whole.len() / 2], &whole[..whole.len() - 1], &flipped] {
+        bill(broken, &format!("{VAT} --skip-bad-rows"))
+            .refuses(&["Parquet data is cut off or damaged"]);
+    }
+}

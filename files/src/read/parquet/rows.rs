@@ -1,0 +1,204 @@
+//! Hands a file's rows to the sinks.
+
+use std::{
+    borrow::Cow,
+    cell::{Cell, OnceCell},
+    collections::BTreeMap,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
+};
+
+use parquet::{
+    basic::{Compression, Repetition},
+    errors::ParquetError,
+    file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData},
+    schema::types::{ColumnDescPtr, Type},
+};
+
+use super::{
+    batch::{Batch, Row},
+    decode::Decoder,
+    file::Shared,
+    kind::{Binary, Kind},
+};
+use crate::{
+    cell::number::Mark,
+    error::quoted,
+    read::{
+        options::Options,
+        outcome::Outcome,
+        sink::{Fault, Role, Sink},
+        source::Stored,
+        table::is_blank,
+    },
+};
+
+/// Few enough that a batch stays in a core's cache.
+const BATCH: usize = 4_096;
+
+struct Table<S: Sink> {
+    file: Arc<Shared>,
+    layout: S::Layout,
+    /// Each column's index in the file, its header and its kind.
+    columns: Vec<(usize, Cow<'static, str>, Kind)>,
+    skip_bad_rows: bool,
+}
+
+/// Reads all of `file`. Faults are placed by row.
+pub fn read<S: Sink>(file: Stored, options: &Options, sinks: &mut [S]) -> Result<Outcome, String> {
+    let file = Shared::new(file).map_err(|error| error.to_string())?;
+    let metadata = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
+    let table = &Table::new(file, &metadata, options, &mut sinks[0])?;
+    let (groups, next, done) =
+        (metadata.row_groups(), AtomicUsize::new(0), Mutex::new(BTreeMap::new()));
+    let work = |sink: &mut S| {
+        let next_code = Cell::new(0);
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(group) = groups.get(index) else { return };
+            let mut outcome = Outcome::default();
+            sink.at_head(index == 0);
+            if let Err(cause) = table.read_group(group, &next_code, sink, &mut outcome) {
+                outcome.fail((outcome.rows + outcome.bad + 1) as usize, Fault::fatal(cause));
+            }
+            if outcome.ends_reading(table.skip_bad_rows) {
+                next.store(groups.len(), Ordering::Relaxed);
+            }
+            done.lock().unwrap_or_else(PoisonError::into_inner).insert(index, outcome);
+        }
+    };
+    std::thread::scope(|scope| {
+        let (first, others) = sinks.split_at_mut(1);
+        let others = others.iter_mut().take(groups.len().saturating_sub(1));
+        others.for_each(|sink| drop(scope.spawn(|| work(sink))));
+        work(&mut first[0]);
+    });
+    let (mut all, mut before) = (Outcome::default(), 0_u64);
+    for (index, outcome) in done.into_inner().unwrap_or_else(PoisonError::into_inner) {
+        if !all.ends_reading(options.skip_bad_rows) {
+            all.absorb(outcome, before);
+            before += groups[index].num_rows().unsigned_abs();
+        }
+    }
+    Ok(all)
+}
+
+/// The crate's errors in our words. On some damaged files it panics instead.
+fn guarded<T>(decode: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, String> {
+    let cause = match catch_unwind(AssertUnwindSafe(decode)) {
+        Ok(Ok(decoded)) => return Ok(decoded),
+        Ok(Err(ParquetError::General(cause) | ParquetError::EOF(cause))) => cause,
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "it cannot be decoded".into(),
+    };
+    Err(format!("the Parquet data is cut off or damaged ({cause})"))
+}
+
+/// With dots for nested keys, and `[]` after a list, as JSON has them.
+fn header(metadata: &ParquetMetaData, index: usize, column: &ColumnDescPtr) -> String {
+    let (path, mut field) =
+        (column.path().parts(), metadata.file_metadata().schema_descr().get_column_root(index));
+    for depth in 1..=path.len() {
+        let next =
+            path.get(depth).and_then(|name| field.get_fields().iter().find(|f| f.name() == name));
+        let repeats = |field: &Type| {
+            let info = field.get_basic_info();
+            info.has_repetition() && info.repetition() == Repetition::REPEATED
+        };
+        if repeats(field) || next.is_some_and(|next| repeats(next)) {
+            return path[..depth].join(".") + "[]";
+        }
+        field = next.map_or(field, |next| next);
+    }
+    path.join(".")
+}
+
+impl<S: Sink> Table<S> {
+    fn new(
+        file: Shared,
+        metadata: &ParquetMetaData,
+        options: &Options,
+        sink: &mut S,
+    ) -> Result<Self, String> {
+        let mut chunks = metadata.row_groups().iter().flat_map(RowGroupMetaData::columns);
+        if chunks.clone().any(|chunk| chunk.file_path().is_some_and(|path| !path.is_empty())) {
+            return Err("this only describes other Parquet files; give those".into());
+        } else if chunks
+            .any(|c| matches!(c.compression(), Compression::BROTLI(_) | Compression::LZO))
+        {
+            return Err(
+                "this is Parquet with Brotli or LZO; write it with Snappy, zstd or gzip".into()
+            );
+        }
+        let all = metadata.file_metadata().schema_descr().columns();
+        let described = |(index, column): (_, &ColumnDescPtr)| {
+            (index, Cow::from(header(metadata, index, column)), Kind::of(column))
+        };
+        let mut columns: Vec<_> = all.iter().enumerate().map(described).collect();
+        columns.dedup_by(|next, kept| next.2 == Kind::Repeated && next.1 == kept.1);
+        let names: Vec<_> = columns.iter().map(|(_, name, _)| name.clone()).collect();
+        let layout = sink.layout(&names, options.mark.unwrap_or(Mark::Fixed));
+        let layout = layout.map_err(|fault| fault.cause().to_owned())?;
+        for (at, (_, name, kind)) in columns.iter_mut().enumerate() {
+            match (*kind, sink.role(&layout, at)) {
+                (_, Role::Unread) => {}
+                (Kind::Repeated, _) => {
+                    return Err(format!(
+                        "the column {} is a list or a map; flatten it",
+                        quoted(name)
+                    ));
+                }
+                (Kind::Binary(Binary::Loose), Role::Shared) => *kind = Kind::Binary(Binary::Text),
+                _ => {}
+            }
+        }
+        Ok(Self { file: file.into(), layout, columns, skip_bad_rows: options.skip_bad_rows })
+    }
+
+    fn read_group(
+        &self,
+        group: &RowGroupMetaData,
+        next_code: &Cell<u64>,
+        sink: &mut S,
+        outcome: &mut Outcome,
+    ) -> Result<(), String> {
+        let total = guarded(|| Ok(usize::try_from(group.num_rows())?))?;
+        let in_column = |name: &str, cause| format!("column `{name}`: {cause}");
+        let open = |(index, name, kind): &(usize, Cow<'_, str>, Kind)| {
+            guarded(|| Decoder::new(&self.file, group.column(*index), total, *kind))
+                .map_err(|cause| in_column(name, cause))
+        };
+        let (mut decoders, mut columns): (Vec<_>, Vec<_>) =
+            self.columns.iter().map(open).collect::<Result<_, _>>()?;
+        // With nothing to decode, nothing would bound the number of rows that a file claims.
+        if self.columns.iter().all(|(.., kind)| *kind == Kind::Repeated) && total > 0 {
+            return Err("it has no column of single values".into());
+        }
+        for first in (0..total).step_by(BATCH) {
+            let rows = BATCH.min(total - first);
+            for ((decoder, column), (_, name, _)) in
+                decoders.iter_mut().zip(&mut columns).zip(&self.columns)
+            {
+                guarded(|| decoder.fill(column, rows)).map_err(|cause| in_column(name, cause))?;
+            }
+            let batch = &Batch { columns: &columns, rows, next_code, codes: OnceCell::new() };
+            for row in 0..rows {
+                if sink.quick_row(&self.layout, &Row { batch, row }) {
+                    outcome.rows += 1;
+                    continue;
+                }
+                let cells = batch.cells(row);
+                if !is_blank(&cells) {
+                    outcome.count(first + row + 1, sink.row(&self.layout, &cells));
+                }
+            }
+            if outcome.ends_reading(self.skip_bad_rows) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
