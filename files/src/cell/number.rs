@@ -1,5 +1,7 @@
 //! Exact numbers, with thousands marks, decimal commas, 万 and 亿.
 
+use std::ops::Range;
+
 use rust_decimal::{Decimal, RoundingStrategy, prelude::ToPrimitive};
 
 use super::text::plain;
@@ -31,9 +33,18 @@ pub fn clean_count(text: impl AsRef<[u8]>) -> Option<u64> {
     })
 }
 
+/// [`clean_count`] of a cell, which is quicker where the bytes before it can be read too.
+#[inline(always)]
+pub fn clean_count_within(buffer: &[u8], cell: Range<usize>) -> Option<u64> {
+    match (buffer[..cell.end].last_chunk(), cell.end - cell.start) {
+        (Some(word), length @ 1..=8) => clean_count_ending(word, length),
+        _ => clean_count(&buffer[cell]),
+    }
+}
+
 /// [`clean_count`] of the last `length` bytes, from 1 to 8, with no loop for the processor to guess.
 #[inline(always)]
-pub fn clean_count_ending(word: &[u8; 8], length: usize) -> Option<u64> {
+fn clean_count_ending(word: &[u8; 8], length: usize) -> Option<u64> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let digits = (u64::from_le_bytes(*word) ^ (ONES * 0x30)) & u64::MAX << (64 - 8 * length);
     let strays = (digits | digits.wrapping_add(ONES * (0x7f - 9))) & (ONES * 0x80);

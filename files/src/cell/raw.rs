@@ -73,11 +73,7 @@ impl RawRow for PlainRow<'_> {
 
     #[inline(always)]
     fn count(&self, at: usize) -> Option<u64> {
-        let (start, end) = (self.starts[at], self.starts[at + 1] - 1);
-        match (self.buffer[..end].last_chunk(), end - start) {
-            (Some(word), length @ 1..=8) => number::clean_count_ending(word, length),
-            _ => number::clean_count(self.cell(at)),
-        }
+        number::clean_count_within(self.buffer, self.starts[at]..self.starts[at + 1] - 1)
     }
 
     #[inline(always)]

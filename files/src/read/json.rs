@@ -47,7 +47,7 @@ impl<'a> Object<'a> {
             at = skip_spaces(bytes, after(end, b':')?);
             let (value, end) = match bytes.get(at)? {
                 b'"' => string(text, at + 1)?,
-                _ => scalar(text, at)?,
+                _ => scalar(text, at).map(|(value, end)| (value.into(), end))?,
             };
             self.keys.push(key);
             self.cells.push(value);
@@ -123,7 +123,7 @@ fn skip_spaces(bytes: &[u8], mut at: usize) -> usize {
 
 /// The next quote or backslash. Most strings are too short for `memchr` to pay.
 #[inline]
-fn next_special(bytes: &[u8], mut at: usize) -> Option<usize> {
+pub fn next_special(bytes: &[u8], mut at: usize) -> Option<usize> {
     use wide::u8x16;
     while let Some(lane) = bytes.get(at..)?.first_chunk::<16>().copied().map(u8x16::from_array) {
         match (lane.simd_eq(u8x16::splat(b'"')) | lane.simd_eq(u8x16::splat(b'\\'))).to_bitmask() {
@@ -156,12 +156,12 @@ fn string(text: &str, from: usize) -> Option<(Cow<'_, str>, usize)> {
 
 /// A plain number, `true`, `false` or `null`.
 #[inline]
-fn scalar(text: &str, from: usize) -> Option<(Cow<'_, str>, usize)> {
+pub fn scalar(text: &str, from: usize) -> Option<(&str, usize)> {
     let rest = &text[from..];
     let digits = rest.bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'.').count();
     let word = || ["null", "true", "false"].into_iter().find(|word| rest.starts_with(word));
     let value = if digits > 0 { &rest[..digits] } else { word()? };
-    Some((if value == "null" { "" } else { value }.into(), from + value.len()))
+    Some((if value == "null" { "" } else { value }, from + value.len()))
 }
 
 /// The end of the object, array or string at `start`, or `None` if the bytes end first.

@@ -19,5 +19,6 @@ mod sniff;
 pub mod source;
 pub mod summary;
 mod table;
+mod template;
 mod text;
 mod workbook;

@@ -1,12 +1,13 @@
 //! Rows that bring their own column names: JSON objects, API replies and access log lines.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use super::{
     json::{self, Object},
     outcome::Outcome,
     saved,
     sink::{Fault, Sink},
+    template::Template,
 };
 use crate::{
     cell::{
@@ -57,6 +58,9 @@ struct Shape<S: Sink> {
     may_be_tally: bool,
     /// Made for the first row, since a reply is none.
     layout: Option<Result<S::Layout, Fault>>,
+    template: Option<Template>,
+    /// How many more rows may be tried for a template.
+    tries: u8,
 }
 
 impl<S: Sink> Shape<S> {
@@ -65,6 +69,8 @@ impl<S: Sink> Shape<S> {
             may_be_reply: reply::may_be_one(keys),
             may_be_tally: saved::may_be_one(keys),
             layout: None,
+            template: None,
+            tries: 8,
         }
     }
 
@@ -101,13 +107,14 @@ fn unreadable(text: &str, cause: String) -> Fault {
 /// One thread's state.
 pub struct Feeder<S: Sink> {
     shapes: Shapes<Shape<S>>,
+    cells: Vec<Range<usize>>,
     log: access_log::Parser,
     mark: Mark,
 }
 
 impl<S: Sink> Feeder<S> {
     pub fn new(mark: Mark) -> Self {
-        Self { shapes: Shapes::default(), log: access_log::Parser::new(), mark }
+        Self { shapes: Shapes::default(), cells: Vec::new(), log: access_log::Parser::new(), mark }
     }
 
     fn row(&mut self, sink: &mut S, keys: &Cells<'_>, cells: &Cells<'_>) -> Result<(), Fault> {
@@ -124,6 +131,17 @@ impl<S: Sink> Feeder<S> {
         place: usize,
         outcome: &mut Outcome,
     ) {
+        if let Some((_, Shape { template: Some(template), layout: Some(Ok(layout)), .. })) =
+            self.shapes.0.first()
+            && let Some(line) = template.split(text, &mut self.cells)
+        {
+            if sink.quick_row(layout, &line) {
+                return outcome.rows += 1;
+            }
+            object.cells.clear();
+            object.cells.extend(line.cells.iter().map(|cell| text[cell.clone()].into()));
+            return outcome.count(place, sink.row(layout, &object.cells));
+        }
         let text = if text.starts_with('{') { text } else { trimmed(text) };
         let result = match text.as_bytes().first() {
             None => return,
@@ -136,7 +154,13 @@ impl<S: Sink> Feeder<S> {
                         return tally(sink, text, place, outcome);
                     }
                     shape if shape.may_be_reply => return self.reply(sink, object, place, outcome),
-                    shape => shape.take(sink, self.mark, &object.keys, &object.cells),
+                    shape => {
+                        if shape.template.is_none() && shape.tries > 0 && !shape.may_be_tally {
+                            (shape.template, shape.tries) =
+                                (Template::of(text, object), shape.tries - 1);
+                        }
+                        shape.take(sink, self.mark, &object.keys, &object.cells)
+                    }
                 },
                 Err(cause) => Err(unreadable(text, cause)),
             },
