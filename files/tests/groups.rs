@@ -55,6 +55,22 @@ fn nested_keys_other_headers_and_folders() {
 }
 
 #[test]
+fn the_access_log_is_grouped_by_its_leading_fields() {
+    let line = |service: &str| {
+        format!(
+            "[1][release][{service}][x.example.com][api-y][/list][https][rsp_st:200][ups_st:200]\
+             [cip:-][uip:-][vip:-][rsp_len:1073741824][req_len:9][req_t:0.1][ups_rsp_t:-]\
+             [ups_conn_t:-][ups_head_t:-][err_msg:-][tcp_rtt:1][7][09/Apr/2025:10:00:00 +0800]"
+        )
+    };
+    let stored = format!("{{\"__CONTENT__\":\"{}\"}}", line("b"));
+    let files = [("region=ap-hongkong/raw", &line("a")[..]), ("region=ap-hongkong/cls", &stored)];
+    let (found, input) = shares(&files, &["service_id"]).unwrap();
+    assert_eq!(found, ["a=1.00", "b=1.00"]);
+    assert!(input.warnings.is_empty(), "{input:?}");
+}
+
+#[test]
 fn a_file_without_the_column_is_warned_of() {
     let with = format!("{HEADER},calls,team\n{ROW},200,a\n");
     let without = format!("{HEADER},calls\n{ROW},400\n");

@@ -158,8 +158,8 @@ fn counts_of_every_type_are_exact_or_refused() {
         &format!("{TIME} required int32 calls (UINT_32);"),
         &format!("{APRIL}000,-1\n").repeat(2),
     );
-    let expected = bill(format!("time,calls\n2025-04,{}\n", u64::from(u32::MAX) * 2), VAT).json(0);
-    assert_eq!(bill(unsigned, VAT).json(0)["total"], expected["total"]);
+    let expected = bill(format!("time,calls\n2025-04,{}\n", u64::from(u32::MAX) * 2), VAT).json(3);
+    assert_eq!(bill(unsigned, VAT).json(3)["statements"], expected["statements"]);
 }
 
 #[test]

@@ -113,8 +113,13 @@ pub struct Feeder<S: Sink> {
 }
 
 impl<S: Sink> Feeder<S> {
-    pub fn new(mark: Mark) -> Self {
-        Self { shapes: Shapes::default(), cells: Vec::new(), log: access_log::Parser::new(), mark }
+    pub fn new(sink: &S, mark: Mark) -> Self {
+        Self {
+            shapes: Shapes::default(),
+            cells: Vec::new(),
+            log: access_log::Parser::new(sink.groups()),
+            mark,
+        }
     }
 
     fn row(&mut self, sink: &mut S, keys: &Cells<'_>, cells: &Cells<'_>) -> Result<(), Fault> {
@@ -181,7 +186,14 @@ impl<S: Sink> Feeder<S> {
                 format!("expected a JSON object or a whole access log line, found {found}"),
             )
         })?;
-        self.row(sink, &access_log::HEADER.map(Cow::Borrowed), &cells)
+        let keys = access_log::HEADER.map(Cow::Borrowed);
+        let groups = self.log.groups(line).map(|(key, cell)| (key.into(), cell.into()));
+        match groups.unzip::<_, _, Vec<_>, Vec<_>>() {
+            (more, _) if more.is_empty() => self.row(sink, &keys, &cells),
+            (more, values) => {
+                self.row(sink, &[&keys, &more[..]].concat(), &[&cells, &values[..]].concat())
+            }
+        }
     }
 
     /// An object that turns out to be no reply, or only to store one, is an ordinary row.

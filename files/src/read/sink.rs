@@ -15,6 +15,11 @@ pub trait Sink: Send + Sized {
         true
     }
 
+    /// The further columns that it wants, where a format gives only some unasked.
+    fn groups(&self) -> &[String] {
+        &[]
+    }
+
     /// Whether a cell is a whole row in itself, so that its table needs no header.
     fn holds_row(&self, _cell: &str) -> bool {
         false

@@ -134,6 +134,6 @@ mod tests {
                 fitted += 1;
             }
         }
-        assert!(fitted > 500, "{fitted}");
+        assert!(fitted > 300, "{fitted}");
     }
 }

@@ -94,7 +94,7 @@ fn work<S: Sink>(
     sink: &mut S,
 ) {
     let (mut chunk, mut feeder) =
-        (Chunk::default(), Feeder::new(options.mark.unwrap_or(Mark::Fixed)));
+        (Chunk::default(), Feeder::new(sink, options.mark.unwrap_or(Mark::Fixed)));
     let mut is_enough = false;
     loop {
         let (index, filled) = {

@@ -6,8 +6,13 @@ use std::borrow::Cow;
 
 use memchr::memmem::{FinderRev, rfind};
 
+use crate::cell::text::folded;
+
 /// The fields that are billed on, under their names in the vendor's log service.
 pub const HEADER: [&str; 6] = ["rsp_st", "ups_st", "rsp_len", "req_len", "time_local", "req_id"];
+
+/// The fields that a line starts with. They are read only to group by.
+const LEADING: [&str; 5] = ["app_id", "env_name", "service_id", "http_host", "api_id"];
 
 /// A log names no product: it is the one that reads this field.
 pub const TELLING_FIELD: &str = "rsp_len";
@@ -27,11 +32,22 @@ pub fn looks_like_one(line: &str) -> bool {
 
 pub struct Parser {
     status: FinderRev<'static>,
+    /// Indexes into [`LEADING`].
+    groups: Vec<usize>,
 }
 
 impl Parser {
-    pub fn new() -> Self {
-        Self { status: FinderRev::new("][rsp_st:") }
+    /// `groups` are the columns that rows are grouped by.
+    pub fn new(groups: &[String]) -> Self {
+        let is_wanted = |at: &usize| groups.iter().any(|name| folded(name) == folded(LEADING[*at]));
+        let groups = (0..LEADING.len()).filter(is_wanted).collect();
+        Self { status: FinderRev::new("][rsp_st:"), groups }
+    }
+
+    /// The names and values of the fields that a whole line is grouped by.
+    pub fn groups<'a>(&self, line: &'a str) -> impl Iterator<Item = (&'static str, &'a str)> {
+        let field = move |at| line.get(1..)?.split("][").nth(at);
+        self.groups.iter().map(move |&at| (LEADING[at], field(at).unwrap_or_default()))
     }
 
     pub fn cells<'a>(&self, line: &'a str) -> Option<[Cow<'a, str>; 6]> {

@@ -60,6 +60,7 @@ pub fn add_inner(
         let cut_off = || format!("expected a whole access log line, found {}", quoted(cell));
         let cells = parser.cells(cell).ok_or_else(cut_off)?;
         HEADER.iter().zip(&cells).for_each(|(key, value)| add(key, value));
+        parser.groups(cell).for_each(|(key, value)| add(key, value));
     } else if cell.starts_with('{') {
         let (mut object, is_record) =
             (Object::default(), is_content || holds_log_line(cell.as_bytes()));

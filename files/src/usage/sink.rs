@@ -46,7 +46,7 @@ impl<'c> UsageSink<'c> {
             taken,
             renamed,
             widened,
-            log: Parser::new(),
+            log: Parser::new(&context.mapping.groups),
             partitions,
         }
     }
@@ -116,6 +116,10 @@ impl Sink for UsageSink<'_> {
 
     fn is_sure_header(&self, cells: &Cells<'_>) -> bool {
         Header::new(self.counter.context, cells, cells.len()).has_time()
+    }
+
+    fn groups(&self) -> &[String] {
+        &self.counter.context.mapping.groups
     }
 
     fn holds_row(&self, cell: &str) -> bool {
