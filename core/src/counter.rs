@@ -25,6 +25,12 @@ pub trait UnitCounter: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// A text that changes whenever equal rows would be counted otherwise, and never else. A saved
+    /// tally holds it, and is refused under another. Empty, the default, fits any.
+    fn signature(&self) -> String {
+        String::new()
+    }
+
     /// What one row adds to the meter.
     fn count(&self, row: &mut Row<'_>) -> Result<Count>;
 }
@@ -161,6 +167,10 @@ fn started(row: &Row<'_>, column: &Field) -> Result<u64> {
 pub struct PerCall;
 
 impl UnitCounter for PerCall {
+    fn signature(&self) -> String {
+        "calls".into()
+    }
+
     fn describe(&self) -> String {
         "one a call".into()
     }
@@ -194,6 +204,10 @@ impl StartedBlocks {
 }
 
 impl UnitCounter for StartedBlocks {
+    fn signature(&self) -> String {
+        format!("blocks {} {}", self.size, self.column.name.id)
+    }
+
     fn describe(&self) -> String {
         format!(
             "one per started {} {}, at least one a call",
@@ -224,6 +238,10 @@ impl StartedSeconds {
 }
 
 impl UnitCounter for StartedSeconds {
+    fn signature(&self) -> String {
+        format!("seconds {}", self.0.name.id)
+    }
+
     fn describe(&self) -> String {
         "one per started second of each call".into()
     }
@@ -268,6 +286,10 @@ impl Quantity {
 }
 
 impl UnitCounter for Quantity {
+    fn signature(&self) -> String {
+        format!("sum {}", self.per_call.name.id)
+    }
+
     fn describe(&self) -> String {
         let total = self.total.as_ref().map(|total| format!(", or `{}`", total.name.id));
         format!("`{}` of each call{}", self.per_call.name.id, total.unwrap_or_default())

@@ -1,6 +1,9 @@
 //! Calls that the vendor answered with an error.
 
-use crate::field::{Call, Field};
+use crate::{
+    counter::Remark,
+    field::{Call, Field},
+};
 
 /// The column that every product has for a failed call's code.
 pub(crate) const ERROR_CODE: &str = "error_code";
@@ -13,13 +16,65 @@ pub(crate) fn error_column() -> Field {
     ])
 }
 
-/// Whether a value of `error_code` says that the call failed. Empty, `0`, `OK`, `Success` and an
-/// HTTP status of 2xx do not.
+const NO_ERROR: [&str; 22] = [
+    "",
+    "-",
+    "ok",
+    "success",
+    "succeeded",
+    "successful",
+    "complete",
+    "completed",
+    "done",
+    "noerror",
+    "no_error",
+    "no error",
+    "none",
+    "null",
+    "nil",
+    "<nil>",
+    "nan",
+    "n/a",
+    "成功",
+    "正常",
+    "无",
+    "无错误",
+];
+const YES_OR_NO: [&str; 8] = ["true", "false", "yes", "no", "t", "f", "是", "否"];
+
+fn is_among(words: &[&str], code: &str) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(code.trim()))
+}
+
+/// Whether a value of `error_code` may say that the call failed. Empty, zeros, an HTTP status of 2xx
+/// and words such as `OK`, `Success` and `NoError` do not.
 pub fn is_failure(code: &str) -> bool {
-    let code = code.trim();
-    let number = code.strip_suffix(".0").unwrap_or(code).as_bytes();
-    let is_fine = matches!(number, [] | [b'0'] | [b'2', b'0', b'0'..=b'9']);
-    !is_fine && !["ok", "success", "成功"].iter().any(|fine| fine.eq_ignore_ascii_case(code))
+    let number = code.trim().strip_suffix(".0").unwrap_or(code.trim()).as_bytes();
+    let is_fine =
+        matches!(number, [b'2', b'0', b'0'..=b'9']) || number.iter().all(|digit| *digit == b'0');
+    !is_fine && !is_among(&NO_ERROR, code)
+}
+
+pub(crate) const FREE: &str = "failed, and so free.";
+pub(crate) const BILLED: &str = "failed, with a code that the vendor bills.";
+
+/// Whether a call with this code is billed, and what the bill says of it.
+pub(crate) fn judge(policy: Option<FailedCalls>, code: &str) -> (bool, Remark) {
+    let (is_billed, warns, text) = match policy.map(|policy| policy.bills(code)) {
+        _ if is_among(&YES_OR_NO, code) => (
+            true,
+            true,
+            "`error_code` is a yes or no, which could mean failure or success, so they are billed.",
+        ),
+        Some(false) => (false, false, FREE),
+        Some(true) => (true, false, BILLED),
+        None => (
+            true,
+            true,
+            "failed, yet billed here, since the vendor does not say that failed calls are free.",
+        ),
+    };
+    (is_billed, Remark { text: text.into(), warns })
 }
 
 /// Which failed calls the vendor bills. Without this policy they are all billed, with a warning.
@@ -41,8 +96,14 @@ impl FailedCalls {
         Self { billed: Some(billed) }
     }
 
-    pub(crate) fn bills(self, code: &str) -> bool {
-        let is_it = |billed: &&str| billed.eq_ignore_ascii_case(code.trim());
+    /// A log may keep only the last part of a dotted code, or add the message to it.
+    fn bills(self, code: &str) -> bool {
+        let words = || code.split(|c: char| !c.is_alphanumeric() && !matches!(c, '.' | '_' | '-'));
+        let is_it = |billed: &&str| {
+            let forms = [billed, billed.rsplit('.').next().unwrap_or(billed)];
+            is_among(&forms, code)
+                || words().any(|word| is_among(&forms, word.trim_end_matches('.')))
+        };
         self.billed.is_none_or(|billed| billed.iter().any(is_it))
     }
 

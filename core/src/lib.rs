@@ -58,10 +58,11 @@ pub use counter::{
 pub use discount::{Discount, DiscountOn};
 pub use engine::{
     bill::bill,
+    note::{Note, NoteKind},
     results::{
         Alert, AlertKind, Alternative, Balance, Bill, FORMAT_VERSION, HourlyLine, Invoice, Line,
-        LineKind, Note, NoteKind, PackState, PackStatus, PriceSource, RefundAnswer, ServiceChange,
-        ServiceState, Statement,
+        LineKind, PackState, PackStatus, PriceSource, RefundAnswer, ServiceChange, ServiceState,
+        Statement,
     },
     view::View,
 };

@@ -165,6 +165,7 @@ fn groups_are_those_that_were_kept() {
 /// tallies. It must be read for ever, so never write it again.
 #[test]
 fn a_tally_of_version_1_still_stands_for_its_rows() {
+    says(include_str!("../released/tally-1.jsonl"), &["83b480d55d9f718b", "87a1242257503331"]);
     let desk = Desk::new();
     for name in ["tally-1.jsonl", "tallied.csv"] {
         desk.put(name, std::fs::read(crate_folder().join("tests/released").join(name)).unwrap());

@@ -5,7 +5,10 @@ use serde::Serialize;
 
 use super::shares::Shares;
 use crate::{
-    engine::results::{Bill, Note, PriceSource},
+    engine::{
+        note::Note,
+        results::{Bill, PriceSource},
+    },
     show::as_text,
     time::Month,
 };

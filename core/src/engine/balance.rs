@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{
     books::Books,
-    results::{Balance, Bill, Note, NoteKind, ServiceChange, ServiceState},
+    note::{Note, NoteKind},
+    results::{Balance, Bill, ServiceChange, ServiceState},
     statement::settlements,
 };
 use crate::{

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::{
     alerts, balance,
     books::Books,
-    doubts, notes,
-    results::{Alert, Bill, FORMAT_VERSION, Invoice, NoteKind},
+    doubts, note, notes,
+    results::{Alert, Bill, FORMAT_VERSION, Invoice},
     sources, statement,
     view::{Shown, View},
 };
@@ -14,7 +14,6 @@ use crate::{
     account::Account,
     error::{Error, Result},
     field::Call,
-    id::Id,
     money::{Currency, Exact},
     product::definition::Product,
     tally::Tally,
@@ -117,10 +116,11 @@ pub(crate) fn of_books(
         bill.notes.extend(notes::of_product(books, shown, &bill));
         bill.notes.extend(doubts::of_product(books, shown).map_err(|error| error.in_product(id))?);
         bill.notes.extend(sources::notes(books.tally(), shown));
+        bill.notes.extend(sources::kept_bands(books, shown));
         bill.price_lists.extend(sources::used(books, shown));
     }
     bill.notes.extend(notes::of_bill(&bill, books));
-    bill.notes.sort_by_key(|note| NoteKind::ALL.iter().position(|kind| *kind == note.kind));
+    note::sort(&mut bill.notes);
     bill.statements.sort_by_key(|statement| statement.month);
     bill.alerts.sort_by_key(|alert| alert.at);
     bill.complete = bill.statements.iter().all(|statement| statement.complete);

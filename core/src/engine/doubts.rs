@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     books::Books,
+    note::{Note, NoteKind},
     period::PeriodUse,
-    results::{Note, NoteKind},
     view::Shown,
 };
 use crate::{
@@ -20,7 +20,7 @@ use crate::{
     settings::{Setting, Settings},
     show::grouped,
     tally::{Tally, stretch::Stretch},
-    time::{DAY, Time},
+    time::{DAY, Time, Zone},
 };
 
 pub(crate) fn of_product(books: &Books<'_>, shown: Shown) -> Result<Vec<Note>> {
@@ -28,6 +28,7 @@ pub(crate) fn of_product(books: &Books<'_>, shown: Shown) -> Result<Vec<Note>> {
     notes.extend(bands(books, shown)?);
     notes.extend(holidays(books, shown));
     notes.extend(dates_only(books.tally(), shown));
+    notes.extend(months_only(books, shown));
     Ok(notes.into_iter().map(|note| note.about(books.tally().product.id())).collect())
 }
 
@@ -137,20 +138,51 @@ fn holidays(books: &Books<'_>, shown: Shown) -> Vec<Note> {
     days.into_iter().map(note).collect()
 }
 
-/// Sums for whole days all fall at midnight, which says nothing of their hours.
+/// Sums for whole days all fall at midnight, the vendor's or UTC's, which says nothing of their hours.
 fn dates_only(tally: &Tally, shown: Shown) -> Option<Note> {
     let (product, zone) = (&tally.product, tally.product.zone());
     let has_bands = |stretch: &&Stretch| {
-        product.has_bands(&(stretch.first..stretch.first.plus(DAY)))
-            && shown.has(zone.month_of(stretch.first))
+        let mut meters = stretch.counts().filter_map(|(slot, _)| product.meter_of_slot(slot));
+        meters.any(|(meter, _)| {
+            !product.terms(product.list_at(stretch.first), meter).bands.is_empty()
+        }) && shown.has(zone.month_of(stretch.first))
     };
     let stretches = tally.stretches.in_order().filter(has_bands);
     let is_sum = |stretch: &Stretch| {
         stretch.counts().any(|(slot, calls)| calls > 1 && product.meter_of_slot(slot).is_none())
     };
     let looks_summed = stretches.clone().nth(1).is_some() || stretches.clone().any(is_sum);
-    let text = "Every row is at midnight, as if summed by day, but the price depends on the hour. Give each row its time.";
-    let at_midnight =
-        stretches.into_iter().all(|stretch| stretch.last == zone.floor(stretch.last, DAY));
-    (looks_summed && at_midnight).then(|| Note::new(NoteKind::Warning, text))
+    let at_midnight = |zone: Zone| {
+        stretches.clone().all(|s| s.first == s.last && s.last == zone.floor(s.last, DAY))
+    };
+    let text = "Every row is at midnight, as if summed by day, but the price depends on the hour. \
+                Give each row its time.";
+    (looks_summed && (at_midnight(zone) || at_midnight(Zone::UTC)))
+        .then(|| Note::new(NoteKind::Warning, text))
+}
+
+/// A month's sum on its first day reaches daily tiers that its single days would not.
+fn months_only(books: &Books<'_>, shown: Shown) -> Option<Note> {
+    let tally = books.tally();
+    let passes_a_tier = |period: &&PeriodUse| {
+        let count = period.tier_count(tally.settings.tier_basis);
+        let mut bounds =
+            period.postpaid.iter().flat_map(|used| period.model(tally, used.0).bounds());
+        tally.product.meters()[period.meter].daily && bounds.any(|bound| bound < count)
+    };
+    let months = books.months.iter().filter(|month| shown.has(*month.0));
+    let period = months
+        .flat_map(|month| &month.1.periods)
+        .find(passes_a_tier)
+        .filter(|_| tally.has_only_month_starts())?;
+    // One row alone may well be that of one day.
+    let kind = if tally.months_used().len() > 1 { NoteKind::Warning } else { NoteKind::Doubt };
+    let meter = tally.product.meters()[period.meter].id;
+    Some(Note::new(
+        kind,
+        format!(
+            "Every row is at the start of a month, as if summed by month, but the tiers of `{meter}` start again each day. \
+         Each is billed as one day's use; give a row for each day."
+        ),
+    ))
 }

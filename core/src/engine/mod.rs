@@ -10,6 +10,7 @@ pub(crate) mod books;
 mod doubts;
 pub(crate) mod ledger;
 pub(crate) mod lines;
+pub(crate) mod note;
 mod notes;
 pub(crate) mod packs;
 pub(crate) mod period;

@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use super::{
     books::Books,
     lines::MonthDraft,
+    note::{Note, NoteKind},
     period::{PeriodUse, peak_limit},
-    results::{AlertKind, Bill, LineKind, Note, NoteKind, PackState, Statement},
+    results::{AlertKind, Bill, LineKind, PackState, Statement},
     view::Shown,
 };
 use crate::{
     allowance::is_chosen,
     counter::Remark,
     error::Result,
+    failure::{BILLED, FREE},
     field::Value,
     holding::Holding,
     money::Exact,
@@ -232,6 +234,15 @@ fn of_rows(tally: &Tally, shown: Shown) -> Vec<Note> {
             *sum = sum.saturating_add(*calls);
         }
     }
+    let calls_with = |text: &str| {
+        calls_by_remark.iter().find(|known| known.0.text == text).map_or(0, |known| *known.1)
+    };
+    let sums = tally.sums(&(product.zone().start_of(shown.from)..product.zone().end_of(shown.to)));
+    let all_calls: u64 = sums.range(product.slot_of_api(0)..).map(|calls| calls.1).sum();
+    let all_failed = (calls_with(FREE) > 0 && calls_with(FREE).saturating_add(calls_with(BILLED)) == all_calls).then(|| {
+        let text = "Every call has an `error_code`, and so counts as failed. If some value there means success, the total is too low.";
+        Note::new(NoteKind::Warning, text)
+    });
     let word = |(Remark { text, warns }, calls): (&Remark, u64)| {
         let kind = if *warns { NoteKind::Warning } else { NoteKind::Assumption };
         let calls = counted(calls, "call");
@@ -246,7 +257,12 @@ fn of_rows(tally: &Tally, shown: Shown) -> Vec<Note> {
         );
         Some(Note::new(kind, text))
     };
-    calls_by_remark.into_iter().filter(|(_, calls)| *calls > 0).filter_map(word).collect()
+    calls_by_remark
+        .into_iter()
+        .filter(|(_, calls)| *calls > 0)
+        .filter_map(word)
+        .chain(all_failed)
+        .collect()
 }
 
 fn of_holdings(books: &Books<'_>, shown: Shown) -> Vec<String> {

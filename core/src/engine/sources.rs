@@ -1,9 +1,12 @@
 //! Which price lists a bill used, and whether they may be out of date.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::{
     books::Books,
+    note::{Note, NoteKind},
     period::monthly_fee,
-    results::{Note, NoteKind, PriceSource},
+    results::PriceSource,
     view::Shown,
 };
 use crate::{
@@ -52,6 +55,33 @@ pub(crate) fn used(books: &Books<'_>, shown: Shown) -> Vec<PriceSource> {
         meters,
     };
     used.into_iter().map(source).collect()
+}
+
+/// Where a file gives a meter a new price and leaves its bands as they were, use in a band is not
+/// billed at that price.
+pub(crate) fn kept_bands(books: &Books<'_>, shown: Shown) -> Vec<Note> {
+    let (product, mut kept) = (&books.tally().product, BTreeMap::<_, BTreeSet<_>>::new());
+    for period in
+        books.months.iter().filter(|month| shown.has(*month.0)).flat_map(|month| &month.1.periods)
+    {
+        for &(tariff, _) in &period.postpaid {
+            let origins = &product.terms(tariff.list, period.meter).origins;
+            let file =
+                origins.models[period.part].file.filter(|file| origins.bands.file != Some(file));
+            if let Some(place) = file.zip(product.band_name(tariff, period.meter)) {
+                kept.entry(place).or_default().insert(product.meters()[period.meter].id);
+            }
+        }
+    }
+    let note = |((file, band), meters): ((&str, &str), BTreeSet<&str>)| {
+        let meters = Vec::from_iter(meters).join(", ");
+        let text = format!(
+            "{file} gives {meters} a new price but none for {band} hours, which keep the earlier one. \
+             `during` there sets it, and `during = []` ends it."
+        );
+        Note::new(NoteKind::Doubt, text).about(product.id())
+    };
+    kept.into_iter().map(note).collect()
 }
 
 fn origin_of(product: &Product, holding: &Holding) -> Option<Origin> {

@@ -12,8 +12,9 @@ use crate::{
         books::Books,
         ledger::Ledger,
         lines::Draft,
+        note::{self, NoteKind},
         packs::{self, Amortization},
-        results::{FORMAT_VERSION, NoteKind, PackState, PackStatus},
+        results::{FORMAT_VERSION, PackState, PackStatus},
         view::View,
     },
     error::{Error, ErrorKind, Result},
@@ -23,7 +24,6 @@ use crate::{
         results::{Forecast, ProductForecast, QuotaForecast},
     },
     holding::Holding,
-    id::Id,
     money::Exact,
     plan::{PlanOptions, Purchase, plan},
     tally::Tally,
@@ -132,7 +132,7 @@ pub fn forecast(tallies: &[Tally], options: &ForecastOptions) -> Result<Forecast
     let over = passed(&mut moves, bill.total, budget, zone)?.map(|at| zone.local(at));
     let confident = window.notes.iter().all(|note| note.kind != NoteKind::Warning);
     let mut notes: Vec<_> = window.notes.into_iter().chain(bill.notes).collect();
-    notes.sort_by_key(|note| NoteKind::ALL.iter().position(|kind| *kind == note.kind));
+    note::sort(&mut notes);
     let with_purchases = change.plus(bill.total.into())?.round(currency.decimals())?;
     Ok(Forecast {
         format_version: FORMAT_VERSION,

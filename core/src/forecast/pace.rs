@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range};
 
 use super::results::Pace;
 use crate::{
-    engine::results::{Note, NoteKind},
+    engine::note::{Note, NoteKind},
     error::{Error, Result},
     money::Exact,
     show::counted,
@@ -52,7 +52,13 @@ impl Window {
         {
             start = whole.first;
         }
-        if at < first.plus(ENOUGH_HISTORY) {
+        if first < latest && tallies.iter().all(Tally::has_only_month_starts) {
+            start = at;
+            note(
+                NoteKind::Warning,
+                "The rows are sums of whole months, which give no pace.".into(),
+            );
+        } else if at < first.plus(ENOUGH_HISTORY) {
             let covered = duration(at.0 - first.0);
             note(
                 NoteKind::Warning,

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
-    engine::results::{Note, PriceSource},
+    engine::{note::Note, results::PriceSource},
     holding::PackKind,
     plan::Purchase,
     show::as_text,

@@ -25,7 +25,8 @@ use crate::{
     engine::{
         bill::bill,
         books::Books,
-        results::{Bill, FORMAT_VERSION, LineKind, Note, NoteKind, PackStatus, PriceSource},
+        note::{Note, NoteKind},
+        results::{Bill, FORMAT_VERSION, LineKind, PackStatus, PriceSource},
         view::View,
     },
     error::{Entry, Error, ErrorKind, Result},

@@ -40,6 +40,7 @@ impl Band {
     }
 
     /// Adds the hours from `start` up to, but not at, `end`, such as `22:00` to `06:30`.
+    /// A call's day is its own, also in the hours after midnight.
     pub fn hours(mut self, start: &'static str, end: &'static str) -> Self {
         self.hours.push((start, end));
         self

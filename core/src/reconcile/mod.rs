@@ -20,7 +20,8 @@ use window::Window;
 use crate::{
     engine::{
         bill::bill,
-        results::{Bill, FORMAT_VERSION, Note, NoteKind},
+        note::{Note, NoteKind},
+        results::{Bill, FORMAT_VERSION},
         view::View,
     },
     error::{Error, Result},

@@ -6,7 +6,8 @@ use serde::{Serialize, Serializer};
 use super::theirs::Transaction;
 use crate::{
     discount::DiscountOn,
-    engine::results::Note,
+    engine::note::Note,
+    error::Result,
     show::{as_text, money},
     time::Month,
 };

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use crate::{
-    engine::results::Note,
+    engine::note::Note,
     error::{Error, Result},
     time::{Month, Time},
 };

@@ -11,7 +11,7 @@ use crate::{
     counter::Remark,
     error::{Error, Result},
     id::Name,
-    product::definition::Product,
+    product::definition::{Feed, Product},
     tally::{
         Tally, check_opened,
         peak::Peaks,
@@ -174,16 +174,27 @@ fn nth<T>(items: &[T], index: u64) -> Result<&T> {
     usize::try_from(index).ok().and_then(|index| items.get(index)).ok_or_else(damaged)
 }
 
-fn require_fit(fits: bool, meter: &str) -> Result<()> {
-    let misfit =
-        || Error::invalid("the saved tally counts this meter in another way").in_field(meter);
+fn require_fit(fits: bool, name: &str) -> Result<()> {
+    let misfit = || {
+        Error::invalid("the saved tally counted this in another way; count the rows again")
+            .in_field(name)
+    };
     fits.then_some(()).ok_or_else(misfit)
 }
 
 impl SavedSlot {
     fn find(&self, product: &Product) -> Result<usize> {
         if self.unit.is_none() {
-            return Ok(product.slot_of_api(Name::find(product.apis(), "API", &self.id)?));
+            let api = Name::find(product.apis(), "API", &self.id)?;
+            let was_fed = |feed: &Feed| {
+                let (meter, ours) = (product.meters()[feed.meter].id, feed.counter.signature());
+                let fits =
+                    |theirs: &String| *theirs == ours || theirs.is_empty() || ours.is_empty();
+                self.feeds.iter().any(|(its, theirs)| its == meter && fits(theirs))
+            };
+            let feeds = &product.0.feeds[api];
+            require_fit(feeds.len() == self.feeds.len() && feeds.iter().all(was_fed), &self.id)?;
+            return Ok(product.slot_of_api(api));
         }
         let index = product.meter_index(&self.id)?;
         let meter = &product.meters()[index];

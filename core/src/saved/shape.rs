@@ -79,6 +79,8 @@ stored! {
         part: Option<String>,
         /// Its name and its counted units.
         unit: Option<(String, u64)>,
+        /// For an API, the meters that it feeds, each with the signature of its counter.
+        feeds: Vec<(String, String)>,
     }
 
     struct SavedStretch {

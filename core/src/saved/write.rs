@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     counter::Remark,
-    product::definition::Product,
+    product::definition::{Feed, Product},
     tally::{
         Tally,
         groups::{GroupValues, MonthlyUse},
@@ -83,15 +83,20 @@ impl Tally {
 impl SavedSlot {
     pub fn of(product: &Product, slot: usize) -> Self {
         let Some((meter, part)) = product.meter_of_slot(slot) else {
-            return Self {
-                id: product.apis()[slot - product.slot_of_api(0)].id.into(),
-                part: None,
-                unit: None,
-            };
+            let api = slot - product.slot_of_api(0);
+            let feed =
+                |feed: &Feed| (product.meters()[feed.meter].id.into(), feed.counter.signature());
+            let feeds = product.0.feeds[api].iter().map(feed).collect();
+            return Self { id: product.apis()[api].id.into(), part: None, unit: None, feeds };
         };
         let meter = &product.meters()[meter];
         let unit = Some((meter.unit.one.into(), meter.unit.size));
-        Self { id: meter.id.into(), part: meter.part_name(part).map(Into::into), unit }
+        Self {
+            id: meter.id.into(),
+            part: meter.part_name(part).map(Into::into),
+            unit,
+            feeds: Vec::new(),
+        }
     }
 }
 

@@ -86,7 +86,7 @@ impl Tab {
     }
 
     /// Goes on from a [saved](Self::save) tab or tally, with its account. The product may have
-    /// gained price lists, meters and APIs since.
+    /// gained price lists and APIs since.
     pub fn resume(product: &Product, saved: SavedTally) -> Result<Self> {
         let mut tally = Tally::new(product, saved.account(product)?)?;
         tally.keep_seconds();

@@ -4,6 +4,7 @@ use crate::{
     counter::{Count, Remark, Row},
     error::{Error, Result},
     failure::is_failure,
+    failure::judge,
     field::{Call, Value},
     id::Name,
     product::definition::{Feed, Product},
@@ -131,16 +132,8 @@ fn judge_failure(product: &Product, values: &[Value<'_>], remarks: &mut Vec<Rema
         Some(Value::Text(code)) if is_failure(code) => code,
         _ => return true,
     };
-    let (is_billed, warns, text) = match product.policies().failed_calls.map(|p| p.bills(code)) {
-        Some(false) => (false, false, "failed, and so free."),
-        Some(true) => (true, false, "failed, with a code that the vendor bills."),
-        None => (
-            true,
-            true,
-            "failed, yet billed here, since the vendor does not say that failed calls are free.",
-        ),
-    };
-    remarks.push(Remark { text: text.into(), warns });
+    let (is_billed, remark) = judge(product.policies().failed_calls, code);
+    remarks.push(remark);
     is_billed
 }
 

@@ -317,6 +317,14 @@ impl Tally {
         used.map(|stretch| self.product.zone().month_of(stretch.first)).collect()
     }
 
+    /// Whether every row is at a month's first instant, as sums of whole months are.
+    pub(crate) fn has_only_month_starts(&self) -> bool {
+        let zone = self.product.zone();
+        self.stretches
+            .in_order()
+            .all(|stretch| stretch.last == zone.month_around(stretch.last).start)
+    }
+
     /// The free quota that the account is given.
     pub(crate) fn allowance(&self) -> Allowance<'_> {
         Allowance { product: &self.product, settings: &self.settings, opened: self.account.opened }

@@ -118,8 +118,8 @@ impl Stretches {
         let remedy = match stretch.ticks {
             Some(_) => "by the second; give that instant as a whole second",
             None => {
-                "by the hour; count them again with that instant in the account, \
-                 or given to `Tally::split_at`"
+                "by the hour; count them again to the second, or with that instant known beforehand \
+                 (in Rust, by `Tally::split_at`)"
             }
         };
         let cut = self.zone.show(cut);

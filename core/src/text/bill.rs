@@ -10,8 +10,9 @@ use rust_decimal::Decimal;
 
 use super::page::{Page, Tone};
 use crate::{
-    engine::results::{
-        Bill, Invoice, Line, Note, NoteKind, PackState, PackStatus, PriceSource, Statement,
+    engine::{
+        note::{Note, NoteKind},
+        results::{Bill, Invoice, Line, PackState, PackStatus, PriceSource, Statement},
     },
     holding::PackKind,
     show::{counted, grouped, time},

@@ -5,7 +5,7 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use crate::{
-    engine::results::{Note, NoteKind},
+    engine::note::{Note, NoteKind},
     id::Id,
 };
 

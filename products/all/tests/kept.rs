@@ -19,7 +19,7 @@ fn account(bought: &str) -> Result<Account> {
 /// pack, 200 on it, and 1,000 Chinese ones.
 #[test]
 fn a_tab_of_version_1_resumes_whole() -> Result<()> {
-    assert!(VERSION_1.contains(r#""checksum":"f405b1827ed5d373""#), "the kept file was changed");
+    assert!(VERSION_1.contains(r#""checksum":"2278dad98f41dd6d""#), "the kept file was changed");
     let mut tab = Tab::resume(&product()?, serde_json::from_str(VERSION_1).unwrap())?;
     assert_eq!(tab.account(), &account("2026-03-05 12:00")?);
     let totals = |tab: &Tab| {

@@ -24,15 +24,25 @@ impl UnitCounter for Blocks {
         self.0.describe()
     }
 
+    fn signature(&self) -> String {
+        self.0.signature()
+    }
+
     fn columns(&self) -> Vec<Field> {
-        self.0.columns()
+        let total =
+            Field::count("total_request_bytes", "for the whole row; too little to count units by");
+        self.0.columns().into_iter().chain([total.for_whole_row()]).collect()
     }
 
     fn count(&self, row: &mut Row<'_>) -> Result<Count> {
         if row.has(0) {
             return self.0.count(row);
         }
-        row.assume("no `request_bytes`, so each is one unit; a large request costs more.");
+        let average = row.count(1).map(|total| total.div_ceil(row.calls().max(1)));
+        match average.is_some_and(|bytes| self.0.units(bytes) > 1) {
+            true => row.warn("each is billed as one unit, but `total_request_bytes` shows larger ones. Units are rounded call by call, so give `request_bytes`."),
+            false => row.assume("no `request_bytes`, so each is one unit; a large request costs more."),
+        }
         Ok(Count::PerCall(1))
     }
 }

@@ -46,3 +46,14 @@ fn no_other_region_has_a_price() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_total_that_shows_large_requests_is_warned_of() -> Result<()> {
+    let warns = |total: u64| {
+        let call = Call::from(Api::Http).with("total_request_bytes", total);
+        let bill = product()?.quote(Month::new(2025, 3)?, call, 10)?;
+        Ok::<_, Error>(bill.notes.iter().any(|note| note.kind == NoteKind::Warning))
+    };
+    assert_eq!([warns(10 * 512 * 1024)?, warns(10 * 512 * 1024 + 1)?], [false, true]);
+    Ok(())
+}
