@@ -125,6 +125,12 @@ fn an_export_by_payment_date_is_compared_for_the_hours_that_it_holds() {
         findings(&reconcile(&log, &[april(2)])),
         ["18.00", "2025-04 postpaid quantity 6.00"]
     );
+    let undated = |millions| [april(millions).replace("扣费时间", "备注")];
+    assert_eq!(findings(&reconcile(&log, &undated(1))), ["12.00"]);
+    assert_eq!(
+        findings(&reconcile(&log, &undated(2))),
+        ["18.00", "2025-04 postpaid quantity 6.00"]
+    );
 
     let march = export(&[hour("03-10 08", "03-10 09", 1)]);
     // With nothing to show that it goes by payment, the last hour may really be missing.

@@ -28,7 +28,7 @@ use crate::{
     id::Id,
     show::{grouped, money},
     tally::Tally,
-    time::{Month, Zone},
+    time::Month,
 };
 
 /// Which months [`reconcile`] compares, and how closely.
@@ -147,8 +147,7 @@ fn compare(
     let mut comparisons = Vec::new();
     for &(month, id) in keys {
         let product = products.iter().find(|ours| ours.sheet.name.id == id);
-        let zone = product.map_or(Zone::UTC, |ours| ours.tally.product().zone());
-        let window = Window::of(&theirs.rows, zone);
+        let window = Window::of(&theirs.rows, product);
         let of_month = || theirs.rows.iter().filter(|row| row.month == month);
         let unnamed = of_month().filter(|row| row.is_precision() && row.product.is_none());
         let shared_precision = unnamed.map(|row| row.amount).sum();

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rust_decimal::Decimal;
 
 use super::{
-    sides::{Sides, booked_as, is_close},
+    sides::{Ours, Sides, booked_as, is_close},
     theirs::{Transaction, VendorRow},
 };
 use crate::{
@@ -27,6 +27,8 @@ pub(super) struct Window<'a> {
     /// The months with a payment.
     months: BTreeSet<Month>,
     last: Option<Time>,
+    /// How its rows are taken to be paid, where they do not say.
+    presumed: Option<Settlement>,
 }
 
 /// The hours of our month that the vendor's bill can hold.
@@ -38,15 +40,42 @@ pub(super) struct Part<'a, 't> {
     pub is_by_payment_date: bool,
 }
 
-/// How a line is settled, if that is as it goes.
-fn running(tally: &Tally, line: &Line) -> Option<Settlement> {
-    let settlement = tally.product().settlement(tally.product().meter_index(line.meter).ok())?;
+/// How a meter is settled, if that is as it goes.
+fn running(tally: &Tally, meter: &str) -> Option<Settlement> {
+    let settlement = tally.product().settlement(tally.product().meter_index(meter).ok())?;
     matches!(settlement, Settlement::Hourly | Settlement::Daily).then_some(settlement)
 }
 
+/// When a row was paid, or else when the `presumed` settlement takes it.
+fn paid_at(row: &VendorRow, presumed: Option<Settlement>, zone: Zone) -> Option<Time> {
+    let due = || presumed?.of_hour(zone.floor(row.used_at?.billable().ok()?, HOUR), zone);
+    row.paid_at.or_else(due)
+}
+
+/// A product's settlement, if a bill with no times of payment plainly goes by them: all that it has
+/// of its first month is paid in the next.
+fn presumed(rows: &[VendorRow], ours: &Ours<'_>) -> Option<Settlement> {
+    let product = ours.tally.product();
+    let settlement = ours.sheet.meters.iter().find_map(|meter| running(ours.tally, meter.id))?;
+    let own = rows.iter().filter(|row| is_use_of(row, product.id()));
+    let (first, zone) = (own.clone().map(|row| row.month).min()?, product.zone());
+    let is_paid_later =
+        |row| paid_at(row, Some(settlement), zone).is_some_and(|at| zone.month_of(at) > first);
+    (rows.iter().all(|row| row.paid_at.is_none()) && own.into_iter().all(is_paid_later))
+        .then_some(settlement)
+}
+
+fn is_use_of(row: &VendorRow, product: &str) -> bool {
+    (row.product, row.kind) == (Some(product), Transaction::Postpaid)
+}
+
 impl<'a> Window<'a> {
-    pub fn of(rows: &'a [VendorRow], zone: Zone) -> Self {
-        let payments = || rows.iter().filter_map(|row| row.paid_at?.billable().ok());
+    pub fn of(rows: &'a [VendorRow], ours: Option<&Ours<'_>>) -> Self {
+        let zone = ours.map_or(Zone::UTC, |ours| ours.tally.product().zone());
+        let presumed = ours.and_then(|ours| presumed(rows, ours));
+        let is_own = |row| ours.is_some_and(|ours| is_use_of(row, ours.tally.product().id()));
+        let paid = |row| paid_at(row, presumed.filter(|_| is_own(row)), zone)?.billable().ok();
+        let payments = || rows.iter().filter_map(paid);
         // A bare date stands for its whole day.
         let last =
             payments().map(|at| if zone.floor(at, DAY) == at { at.plus(DAY - 1) } else { at });
@@ -55,6 +84,7 @@ impl<'a> Window<'a> {
             zone,
             months: payments().map(|at| zone.month_of(at)).collect(),
             last: last.max(),
+            presumed,
         }
     }
 
@@ -67,7 +97,8 @@ impl<'a> Window<'a> {
     pub fn part_of<'s, 't>(&self, whole: &Sides<'s, 't>) -> Option<Part<'s, 't>> {
         let (statement, tally) = (whole.statement?, whole.product?.tally);
         let settled = |row: &&VendorRow| {
-            let (used, paid) = (row.used_at?.billable().ok()?, row.paid_at?);
+            let (used, paid) =
+                (row.used_at?.billable().ok()?, paid_at(row, self.presumed, self.zone)?);
             (paid < used.plus(LONGEST_DELAY)).then(|| self.zone.floor(used, HOUR))
         };
         let billed: BTreeSet<Time> = whole.charges().map(settled).collect::<Option<_>>()?;
@@ -80,7 +111,7 @@ impl<'a> Window<'a> {
             if booked_as(line) != Some(Transaction::Postpaid) {
                 continue;
             }
-            let settlement = running(tally, line)?;
+            let settlement = running(tally, line.meter)?;
             let due = settlement.of_hour(hour.hour.into(), self.zone)?;
             let period = if settlement == Settlement::Daily { DAY } else { HOUR };
             let is_billed = billed.range(due.plus(-period)..due).next().is_some();
@@ -123,8 +154,7 @@ impl<'a> Window<'a> {
 
     /// Whether a product has use in a month of payments, and also in one that the bill only touches.
     fn is_by_payment_date(&self, product: &str) -> bool {
-        let own = self.rows.iter().filter(|row| row.product == Some(product));
-        let used = own.filter(|row| row.kind == Transaction::Postpaid).map(|row| row.month);
+        let used = self.rows.iter().filter(|row| is_use_of(row, product)).map(|row| row.month);
         used.map(|month| self.lacks(month)).collect::<BTreeSet<_>>().len() == 2
     }
 }
