@@ -77,6 +77,52 @@ fn blank_counts_are_numbered_until_the_user_says_what_they_are() {
 }
 
 #[test]
+fn a_json_row_that_lacks_the_count_of_the_others() {
+    for key in ["calls", "doc_count"] {
+        let log = format!("{{\"time\":\"2025-03-10\",\"{key}\":100}}\n{{\"time\":\"2025-03-11\"}}");
+        bill(&log, VAT).warns("30.30", &[&format!("lack `{key}`"), "--set calls=0"]);
+        bill(&log, &format!("{VAT} --set calls=0")).quietly_totals("30.00");
+    }
+}
+
+#[test]
+fn gaps_and_late_stamps_do_not_hide_sums() {
+    for gap in ["NaN", "N/A", "#DIV/0!", "pending"] {
+        let days = String::from_iter((1..=5).map(|day| format!("2025-03-0{day},300\n")));
+        bill(format!("time,vol\n{days}2025-03-06,{gap}\n"), VAT).warns("1.80", &["`vol`"]);
+    }
+    for at in ["23:59:59", "23:59:59.999", "08:00:07"] {
+        let days = [1, 2, 5].map(|day| format!("2025-03-0{day} {at},300\n")).concat();
+        bill(format!("time,vol\n{days}"), VAT).warns("0.90", &["`vol`"]);
+    }
+}
+
+#[test]
+fn a_figure_in_a_log_of_single_calls_is_not_silently_its_count() {
+    let log = "time,request_count\n2025-03-10 09:05:00,101\n2025-03-10 09:05:19,102\n";
+    bill(log, VAT).warns("60.90", &["single call", "--ignore-column request_count"]);
+    says(&bill(log, VAT).json(0)["input"]["remarks"], &["`request_count` is read as `calls`"]);
+    bill(log, &format!("{VAT} --ignore-column request_count")).quietly_totals("0.60");
+    bill(log, &format!("{VAT} --map calls=request_count")).quietly_totals("60.90");
+    bill(log.replace("request_count", "count(*)"), VAT).quietly_totals("60.90");
+    bill("time,request_count\n2025-03-10 23:59:59,100\n", VAT).quietly_totals("30.00");
+
+    let rows = (0..1_100).map(|second| format!("{},50,80\n", 1_741_568_400 + second));
+    let log = format!("time,beautify,lipstick\n{}", String::from_iter(rows));
+    bill(&log, "--product tencent-fmu --api beautify").quietly_totals("1.00");
+    bill(&log, "--product tencent-fmu").warns("1269.00", &["single call"]);
+}
+
+#[test]
+fn a_row_of_totals_with_no_label() {
+    let sheet = |last| format!("team,2025-01,2025-02\na,1000,1000\nb,500,0\n{last}\n");
+    bill(sheet(",1500,1000"), VAT).warns("1500.00", &["no label", "1500"]);
+    bill(sheet("Total,1500,1000"), VAT).quietly_totals("750.00");
+    bill(sheet("c,1500,1000"), VAT).quietly_totals("1500.00");
+    bill(sheet(",1500,0"), VAT).quietly_totals("1200.00");
+}
+
+#[test]
 fn months_across_the_columns() {
     for sheet in [
         "产品,2025-01,2025-02,2025-03\n增值税发票核验,12000,300,400\n",

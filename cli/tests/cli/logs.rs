@@ -17,6 +17,9 @@ fn a_stored_reply_is_a_row_even_if_it_is_an_error() {
     };
     let nested = lines(&|reply| json!({"time": "2025-03-10", "Response": reply}).to_string());
     bill(nested, VAT).quietly_totals("0.60");
+    let deeper =
+        lines(&|reply| json!({"time": "2025-03", "reply": {"Response": reply}}).to_string());
+    bill(deeper, VAT).quietly_totals("0.60");
     let bare = lines(&|reply| json!({"Response": reply}).to_string());
     bill(bare, &format!("{VAT} --set time=2025-03")).quietly_totals("0.60");
     let cells = lines(&|reply| {
@@ -39,13 +42,27 @@ fn a_failure_that_the_product_does_not_read() {
         ("status", "200", "500"),
         ("http_status", "200", "429"),
         ("success", "true", "false"),
+        ("ok", "1", "0"),
+        ("是否成功", "是", "否"),
+        ("status", "cached", "failed"),
         ("error", "", "boom"),
+        ("result", "ok", "error"),
+        ("result", "an error of the speaker", "failed"),
+        ("code", "", "InternalError"),
+        ("errno", "0", "110"),
     ] {
         let row = |cell| format!("2025-03-10 09:00:00,10,{cell}\n").repeat(5);
         let log = format!("time,calls,{header}\n{}", row(fine));
         bill(&log, VAT).quietly_totals("15.00");
         let log = log + &row(failed);
-        bill(&log, VAT).warns("30.00", &[header, failed, "5 rows", "--map error_code="]);
+        bill(&log, VAT).warns("30.00", &[header, failed, "5 rows"]);
+        // The option is advised just where it gives the right amount.
+        let option = format!("--map error_code={header}");
+        let is_advised = judged(bill(&log, VAT)).1.contains(&option);
+        assert_eq!(is_advised, ["200", "", "ok", "0"].contains(&fine), "{header}");
+        if is_advised {
+            assert_eq!(judged(bill(&log, &format!("{VAT} {option}"))).0, "15.00");
+        }
         bill(&log, &format!("{VAT} --ignore-column {header}")).quietly_totals("30.00");
     }
     let log = "time,calls,status\n2025-03-10,100,200\n2025-03-10,100,500\n";
@@ -71,6 +88,8 @@ fn headers_that_may_mean_the_api_or_the_time() {
         bill(&log, fmu).quietly_totals("30.00");
         assert_eq!(bill(&log, fmu).json(0)["input"]["remarks"], json!([]));
         bill(log.replace("Beautify", "Beautfy"), fmu).refuses(&[&format!("column `{header}`")]);
+        bill(&log, &format!("{fmu} --api beautify"))
+            .warns("40.00", &["TryLipstickPic", "--map api="]);
         let unrelated = format!("time,{header},created\n2025-03,login,yesterday\n");
         bill(&unrelated, VAT).quietly_totals("0.30");
         bill(&unrelated, &format!("{fmu} --api beautify")).quietly_totals("0.00");
@@ -94,6 +113,7 @@ fn a_log_line_inside_a_field_keeps_its_traffic() {
     for log in [
         twice(&|line, _| json!({"__CONTENT__": line, "__TIMESTAMP__": at})),
         twice(&|line, _| json!({"message": line})),
+        twice(&|line, _| json!({"message": format!("Apr  9 10:00:00 host gw[7]: {line}")})),
         twice(&|_, id| json!({"Time": at, "LogJson": fields(id).to_string()})),
         twice(&|_, id| json!({"@timestamp": at, "_source": fields(id)})),
         format!("\"{line}\"\n\"{other}\"\n"),
@@ -108,6 +128,10 @@ fn a_log_line_inside_a_field_keeps_its_traffic() {
         bill(&log, "").quietly_totals("1.60");
         bill(&log, "--product tencent-api-gateway").quietly_totals("1.60");
     }
+    let joined = format!("time,message\n2025-04-09,\"{other}\n{}\"\n", log_line("200", "c"));
+    bill(joined, "").warns("0.80", &["`message` holds several lines"]);
+    let sampled = format!("time,calls,sample\n2025-04-09,1000000,{other}\n");
+    bill(sampled, "--product tencent-api-gateway").quietly_totals("6.00");
     let cut_off = json!({"time": "2025-04", "log": line[..120]}).to_string();
     bill(cut_off, "--product tencent-api-gateway")
         .refuses(&["column `log`", "whole access log line"]);
@@ -122,6 +146,7 @@ fn ranges_zones_and_bare_dates() {
     let hours = "time,calls\n2025-03-31 12:00-13:00,6000\n2025-03-30 08:00-09:00,5000\n";
     bill(hours, VAT).quietly_totals("3080.00");
     bill("time\n2025-03-10 02:00-05:00\n", VAT).warns("0.30", &["02:00-05:00", "ranges"]);
+    bill("time\n2025-03-31 22:00-02:00\n", VAT).warns("0.30", &["22:00-02:00", "ranges"]);
     let first = |log: &[u8], zone: &str| {
         bill(log, &format!("{VAT} {zone}")).json(0)["input"]["first"].clone()
     };

@@ -27,6 +27,17 @@ fn exports_that_overlap() {
 }
 
 #[test]
+fn a_last_day_or_month_that_has_grown() {
+    let said = ["b has other counts for a time of a"];
+    let later = "time,calls\n2025-03-02,100\n2025-03-03,100\n";
+    both(later, "time,calls\n2025-03-01,100\n2025-03-02,40\n").warns("102.00", &said);
+    both(later, "time,calls\n2025-03-02,40\n").warns("72.00", &said);
+    both("month,calls\n2025-03,250\n", "month,calls\n2025-03,100\n").warns("105.00", &said);
+    both("month,team,calls\n2025-03,x,250\n", "month,team,calls\n2025-03,y,100\n")
+        .quietly_totals("105.00");
+}
+
+#[test]
 fn files_of_the_same_time_that_do_not() {
     let team = |name, calls| {
         format!("time,team,calls\n2025-03-01,{name},{calls}\n2025-03-02,{name},{calls}\n")

@@ -160,10 +160,14 @@ fn range_end(clock: &str, start: NaiveTime, rest: &str, is_iso: bool) -> Option<
         (end.num_seconds_from_midnight() + 86_400 - start.num_seconds_from_midnight()) % 86_400;
     // No clock is that many minutes from UTC.
     let is_no_offset = end.minute() % 30 != 0;
+    let may_pass_midnight = length <= 12 * 3_600 && start.minute().is_multiple_of(30);
     Some(match length {
         1..=3_600 => Suffix::End,
         _ if is_no_offset => Suffix::End,
-        _ => Suffix::LikeAnEnd(LocalZone::Fixed(east), is_later && end != start),
+        _ => Suffix::LikeAnEnd(
+            LocalZone::Fixed(east),
+            (is_later || may_pass_midnight) && end != start,
+        ),
     })
 }
 

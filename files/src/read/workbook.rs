@@ -151,9 +151,18 @@ impl Workbook {
         if u64::from(bottom) * u64::from(right) > MOST_CELLS {
             return Err(format!("its cells span more than the limit of {MOST_CELLS}"));
         }
+        // In an xls file, a formula with no value has an empty text, as one that gives "" has.
+        let (top, left) = formulas.start().unwrap_or_default();
+        let is_empty_text = |(row, column, _): (usize, usize, &String)| {
+            let value = values.get_value((top + row as u32, left + column as u32));
+            matches!(value, Some(Data::String(text)) if text.is_empty())
+        };
+        let is_uncalculated =
+            matches!(self.sheets, Sheets::Xls(_)) && formulas.used_cells().all(is_empty_text);
         for (row, column) in (0..=bottom).flat_map(|row| (0..=right).map(move |c| (row, c))) {
             let value = values.get_value((row, column)).cloned().unwrap_or_default();
             let has_formula = formulas.get_value((row, column)).is_some_and(|f| !f.is_empty());
+            let value = if has_formula && is_uncalculated { Data::Empty } else { value };
             if !take((row as usize, column as usize), value, has_formula)? {
                 return Ok(false);
             }

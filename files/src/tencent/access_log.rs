@@ -30,6 +30,17 @@ pub fn looks_like_one(line: &str) -> bool {
     line.starts_with('[') && line.contains("][rsp_st:")
 }
 
+/// The line that a text ends in, without what a collector such as syslog has put before it.
+pub fn line_within(text: &str) -> Option<&str> {
+    let head = &text[..text.find("][rsp_st:")? + 2];
+    Some(&text[head[..head.find("][")?].rfind('[')?..])
+}
+
+/// Whether a text has the end of more than one line.
+pub fn has_several_lines(text: &str) -> bool {
+    text.matches("][tcp_rtt:").nth(1).is_some()
+}
+
 pub struct Parser {
     status: FinderRev<'static>,
     /// Indexes into [`LEADING`].

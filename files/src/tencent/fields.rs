@@ -12,8 +12,12 @@ use crate::{
     read::json::Object,
 };
 
-/// The keys under which a reply has its error's code.
-const ERROR_CODES: [&str; 2] = ["Response.Error.Code", "Error.Code"];
+/// The `Error.Code` that a key ends in, however deep a row stores its reply.
+pub fn error_path(key: &str) -> Option<&str> {
+    const PATH: &str = "Error.Code";
+    let (outer, path) = key.split_at_checked(key.len().checked_sub(PATH.len())?)?;
+    (path.eq_ignore_ascii_case(PATH) && (outer.is_empty() || outer.ends_with('.'))).then_some(path)
+}
 
 /// Whether CLS keeps a whole record under this header.
 pub fn is_content(header: &str) -> bool {
@@ -26,13 +30,13 @@ pub fn nested_field(key: &str) -> Option<&str> {
     HEADER.iter().any(|field| folded(field) == last).then_some(last)
 }
 
-/// Whether a cell is a line of the gateway's log, or JSON with such a line or its fields.
+/// Whether a cell ends in a line of the gateway's log, or is JSON with such a line or its fields.
 #[inline]
 pub fn holds_log_line(cell: &[u8]) -> bool {
     let has = |text: &str| find(cell, text.as_bytes()).is_some();
-    match cell.first() {
-        Some(b'[') => has("][rsp_st:"),
-        Some(b'{') => has("][rsp_st:") || has("\"rsp_len\""),
+    match cell {
+        [b'{', ..] => has("][rsp_st:") || has("\"rsp_len\""),
+        [b'[', ..] | [.., b']' | b'\n'] => has("][rsp_st:"),
         _ => false,
     }
 }
@@ -44,37 +48,47 @@ pub fn may_hold_more(cell: &[u8]) -> bool {
     holds_log_line(cell) || (cell.first() == Some(&b'{') && find(cell, b"\"Error\"").is_some())
 }
 
-/// Adds the fields within a cell to `row`. Of a reply, only its error's code is one.
+/// Adds the fields within a cell to `row`. Of a reply, only its error's code is one. Says
+/// whether it met several lines of the log in one text, which give the fields of one.
 pub fn add_inner(
     parser: &Parser,
     cell: &str,
     is_content: bool,
     row: &mut Object<'_>,
-) -> Result<(), String> {
+) -> Result<bool, String> {
     let cell = trimmed(cell);
     let mut add = |key: &str, value: &str| {
         row.keys.push(Cow::Owned(key.into()));
         row.cells.push(Cow::Owned(value.into()));
     };
-    if access_log::looks_like_one(cell) {
+    if let Some(cell) = line_of(cell) {
         let cut_off = || format!("expected a whole access log line, found {}", quoted(cell));
         let cells = parser.cells(cell).ok_or_else(cut_off)?;
         HEADER.iter().zip(&cells).for_each(|(key, value)| add(key, value));
         parser.groups(cell).for_each(|(key, value)| add(key, value));
-    } else if cell.starts_with('{') {
+        return Ok(access_log::has_several_lines(cell));
+    }
+    let mut has_several = false;
+    if cell.starts_with('{') {
         let (mut object, is_record) =
             (Object::default(), is_content || holds_log_line(cell.as_bytes()));
         match object.parse(cell) {
             Err(cause) if is_record => return Err(cause),
-            Err(_) => return Ok(()),
+            Err(_) => return Ok(false),
             Ok(()) => {}
         }
         let fields = object.keys.iter().zip(&object.cells);
-        let fields = fields.filter(|(key, _)| is_record || ERROR_CODES.contains(&&key[..]));
+        let fields = fields.filter(|(key, _)| is_record || error_path(key).is_some());
         let (lines, plain): (Vec<_>, Vec<_>) =
-            fields.partition(|(_, value)| access_log::looks_like_one(value));
+            fields.partition(|(_, value)| line_of(value).is_some());
         plain.iter().for_each(|(key, value)| add(key, value));
-        lines.iter().try_for_each(|(_, line)| add_inner(parser, line, false, row))?;
+        for (_, line) in lines {
+            has_several |= add_inner(parser, line, false, row)?;
+        }
     }
-    Ok(())
+    Ok(has_several)
+}
+
+fn line_of(cell: &str) -> Option<&str> {
+    access_log::line_within(cell).filter(|_| !cell.starts_with('{'))
 }

@@ -42,8 +42,8 @@ pub fn arrange(
     if across.is_empty() && common[CALLS].index.is_none() {
         if !common[PRODUCT].is_given() {
             across = products(&header, catalog);
-        } else if common[API].index.is_none() && api_hints.is_empty() {
-            across = apis(&header, catalog, only, common[API].is_given());
+        } else if !common[API].is_given() && api_hints.is_empty() {
+            across = apis(&header, catalog, only);
         }
     }
     let is_common =
@@ -80,13 +80,16 @@ pub fn arrange(
     };
     let details = unread_where(&|at| !vocabulary::is_about_the_export(header.names[at]));
     let hashed = |at: usize| (at, xxhash_rust::xxh3::xxh3_64(header.keys[at].as_bytes()));
+    let guessed_count = common[CALLS].index.filter(|at| header.unknown.contains(at));
+    let loose_count = guessed_count.filter(|at| vocabulary::is_loose_count(&header.keys[*at]));
     let layout = Layout {
         header: header.names.iter().map(|name| (*name).to_owned()).collect(),
         mark,
         lack: lack(&header, &common, &across),
         products,
         api_hints,
-        count_hints: unread_where(&may_count),
+        count_hints: loose_count.map_or_else(|| unread_where(&may_count), |at| vec![at]),
+        is_count_guessed: guessed_count.is_some(),
         request_id: header.unknown_where(vocabulary::is_request_id).first().copied(),
         details: details.into_iter().map(hashed).collect(),
         contents: unread_where(&|at| fields::is_content(header.names[at])),
@@ -171,14 +174,14 @@ fn products(header: &Header<'_>, catalog: &Catalog) -> Vec<Part> {
 }
 
 /// APIs across the columns. Where rows have an API without them, one such header may be chance.
-fn apis(header: &Header<'_>, catalog: &Catalog, only: Option<usize>, has_api: bool) -> Vec<Part> {
+fn apis(header: &Header<'_>, catalog: &Catalog, only: Option<usize>) -> Vec<Part> {
     let of_product = |(product, entry): (usize, &Entry)| {
         let part = |&column: &usize| {
             let api = entry.apis.by_key(&header.keys[column]);
             api.map(|_| Part { column, is_period: false, product: Some(product), api })
         };
         let parts: Vec<_> = header.unknown.iter().filter_map(part).collect();
-        let least = if has_api || entry.default_api.is_some() { 2 } else { 1 };
+        let least = if entry.default_api.is_some() { 2 } else { 1 };
         (parts.len() >= least && only.is_none_or(|only| only == product)).then_some(parts)
     };
     catalog.entries.iter().enumerate().filter_map(of_product).flatten().collect()

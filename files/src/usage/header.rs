@@ -15,7 +15,7 @@ use crate::{
     read::sink::Fault,
     tencent::{
         access_log::{ATTEMPTS, TELLING_FIELD},
-        fields::nested_field,
+        fields::{error_path, nested_field},
     },
 };
 
@@ -56,6 +56,7 @@ impl<'h> Header<'h> {
             let field = nested_field(key)
                 .filter(|_| nests_log)
                 .or_else(list)
+                .or_else(|| error_path(key))
                 .filter(|_| !context.known.contains(key));
             is_inner.push(at >= outer || field.is_some());
             if let Some(field) = field {

@@ -56,8 +56,11 @@ pub struct Layout {
     pub unread: Vec<usize>,
     /// Those of them that may name the API.
     pub api_hints: Vec<usize>,
-    /// Those that may count calls, if no column is known to.
+    /// Those that may count calls, if no column is known to; or else the column of calls, if its
+    /// header could mean something else.
     pub count_hints: Vec<usize>,
+    /// Whether the calls are under a header that is none of ours.
+    pub is_count_guessed: bool,
     pub request_id: Option<usize>,
     /// Those that tell rows apart, each with a hash of its header.
     pub details: Vec<(usize, u64)>,

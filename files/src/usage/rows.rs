@@ -1,6 +1,6 @@
 //! Counts usage rows one by one, on one thread.
 
-use ratebook_core::{FieldKind, Time, Value};
+use ratebook_core::{FieldKind, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::{
@@ -11,11 +11,7 @@ use super::{
     layout::{Layout, Part, Source},
     sums::{Sums, kind_of},
     vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME, sums_up},
-    watch::{
-        findings::{Doubt, tells_of_failure},
-        print::Print,
-        watcher::Watch,
-    },
+    watch::{findings::Doubt, print::Print, summed::has_seconds, watcher::Watch},
 };
 use crate::{
     cell::{
@@ -73,8 +69,8 @@ impl<'c> Counter<'c> {
         let labels = layout.common.iter().filter_map(|source| source.index);
         // A remark to the right of the counts may mention a total without being one.
         let is_left = |at: &usize| *at < parts[0].column;
-        let mut labels = labels.chain(layout.unread.iter().copied().filter(is_left));
-        if labels.any(|at| sums_up(&cells[at])) {
+        let labels = labels.chain(layout.unread.iter().copied().filter(is_left));
+        if labels.clone().any(|at| sums_up(&cells[at])) {
             return Err(Fault::totals());
         }
         let mut counts = Vec::new();
@@ -82,6 +78,11 @@ impl<'c> Counter<'c> {
             let calls = number::count(&cells[part.column], layout.mark);
             let in_column = |cause| Fault::in_column(&layout.header[part.column], cause);
             counts.push((**part, calls.map_err(in_column)?));
+        }
+        let has_label = labels.map(|at| !means_absent(&cells[at])).max().unwrap_or(true);
+        if self.watch.summed.is_total(&counts, has_label) {
+            let at = counts[0].0.column;
+            self.watch.findings.note(Doubt::UnlabelledTotal, &layout.header[at], &cells[at]);
         }
         counts.into_iter().try_for_each(|part| self.count_part(layout, cells, Some(part)))?;
         let read: Vec<_> = parts.iter().map(|part| part.column).collect();
@@ -152,9 +153,13 @@ impl<'c> Counter<'c> {
         if id.is_none() {
             self.watch.see(layout, cells, (product, time, calls), || Print::of(api, &values));
         }
-        let is_blank = stated.is_none() && common[CALLS].index.is_some();
-        if across.is_none() && (is_blank || self.watch.summed.wants(layout)) {
-            self.judge_count(layout, cells, time, is_one_call(entry, layout, cells, id, &values));
+        if across.is_none() {
+            let is_one_call = || is_one_call(entry, layout, cells, id, &values);
+            if self.watch.judge_count(layout, cells, (product, time, stated), is_one_call) {
+                self.sums.forget();
+            }
+        } else if has_seconds(time) {
+            self.watch.findings.note(Doubt::TimedSheet, label, text);
         }
         self.judge_others(product, layout, cells);
         if self.sums.wants_kind()
@@ -163,17 +168,6 @@ impl<'c> Counter<'c> {
             self.sums.learn(kind, &mut self.counts.tallies);
         }
         Ok(())
-    }
-
-    /// Of a row that states no count.
-    fn judge_count(&mut self, layout: &Layout, cells: &Cells<'_>, time: Time, is_one_call: bool) {
-        let calls = &layout.common[CALLS];
-        match (calls.index, is_one_call) {
-            (Some(_), true) => self.sums.forget(),
-            (Some(_), false) => self.watch.findings.note(Doubt::BlankCount, &calls.label, ""),
-            (None, true) => self.watch.summed.rule_out(),
-            (None, false) => self.watch.summed.add(layout, cells, Some(time), &[]),
-        }
     }
 
     /// Looks at the cells that the row's product has not read.
@@ -187,10 +181,9 @@ impl<'c> Counter<'c> {
                 self.watch.foreign.insert((product, layout.header[at].clone()));
             }
         }
-        let failed =
-            own.verdicts.iter().find(|(at, verdict)| tells_of_failure(*verdict, &cells[*at]));
-        if let Some(&(at, _)) = failed {
-            self.watch.findings.note(Doubt::Failure, &layout.header[at], &cells[at]);
+        let findings = &mut self.watch.findings;
+        let mut verdicts = own.verdicts.iter();
+        if verdicts.any(|&(at, how)| findings.note_verdict(how, &layout.header[at], &cells[at])) {
             // Rows of a known kind are not seen again, and these are to be numbered.
             self.sums.forget();
         }
@@ -220,9 +213,18 @@ impl<'c> Counter<'c> {
         let hints = layout.api_hints.iter().map(|at| (&layout.header[*at], trimmed(&cells[*at])));
         let mut hints = hints.filter(|(_, text)| !means_absent(text));
         let find = |text| entry.apis.exact(text).or_else(|| entry.apis.by_key(&folded(text)));
-        if let Some((header, api)) =
-            hints.clone().find_map(|(header, text)| Some((header, find(text)?)))
+        if let Some((header, hint, api)) =
+            hints.clone().find_map(|(header, text)| Some((header, text, find(text)?)))
         {
+            // A weak header yields to the user's word, though a sheet's label does not.
+            let given = &layout.common[API].constant[..];
+            if !given.is_empty()
+                && layout.across.is_empty()
+                && let Some(given) = find(given).filter(|given| *given != api)
+            {
+                self.watch.findings.note(Doubt::OtherApi, header, hint);
+                return Ok(given);
+            }
             if !self.watch.findings.api_headers.contains(header) {
                 self.watch.findings.api_headers.insert(header.clone());
             }

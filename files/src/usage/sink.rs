@@ -10,10 +10,11 @@ use super::{
     rows::Counter,
     tallies::taken::Taken,
     vocabulary::{CALLS, ID, PRODUCT, TIME},
+    watch::{findings::Doubt, print::hash},
 };
 use crate::{
     cell::{
-        number::Mark,
+        number::{self, Mark},
         raw::RawRow,
         text::{Cells, folded},
     },
@@ -61,6 +62,9 @@ impl<'c> UsageSink<'c> {
         watch
             .list_unread(unread.filter(|at| !layout.groups_by(**at)).map(|at| &layout.header[*at]));
         watch.grouping.see(&layout);
+        watch
+            .count_headers
+            .extend(layout.is_count_guessed.then(|| layout.common[CALLS].label.clone()));
         watch.repeats.headers.extend(layout.request_id.map(|at| layout.header[at].clone()));
         self.note_renamed(header);
         Ok(layout)
@@ -86,13 +90,20 @@ impl<'c> UsageSink<'c> {
         // A row with columns of its own does not depend on the line that it was made from.
         let mut sources = layout.products.iter().flat_map(|own| &own.sources);
         let stands_alone = sources.any(|(_, source)| source.index.is_some());
-        for &at in holders {
+        // Beside a count of several calls, a line is only a sample of them.
+        let calls = layout.common[CALLS].index.map(|at| number::count(&cells[at], layout.mark));
+        let is_sum = matches!(calls, Some(Ok(2..)));
+        let is_sample = |at: usize| is_sum && fields::holds_log_line(cells[at].trim().as_bytes());
+        for at in holders.iter().copied().filter(|at| !is_sample(*at)) {
             let (header, before) = (&layout.header[at], row.keys.len());
             match fields::add_inner(&self.log, &cells[at], layout.contents.contains(&at), &mut row)
             {
                 Err(cause) if !stands_alone => return Err(Fault::in_column(header, cause)),
-                _ if row.keys.len() == before || self.counter.watch.read_late.contains(header) => {}
-                _ => drop(self.counter.watch.read_late.insert(header.clone())),
+                Ok(true) => self.counter.watch.findings.note(Doubt::SeveralLines, header, ""),
+                _ => {}
+            }
+            if row.keys.len() > before && !self.counter.watch.read_late.contains(header) {
+                self.counter.watch.read_late.insert(header.clone());
             }
         }
         if row.keys.len() == cells.len() {
@@ -189,7 +200,7 @@ impl Sink for UsageSink<'_> {
                 first.taken.absorb(&mut other.taken);
             }
             first.taken.close(name);
-            warnings.extend(first.counter.watch.close(name));
+            warnings.extend(first.counter.watch.close(name, hash(&first.partitions)));
         }
         warnings.iter().map(|warning| format!("{name}: {warning}")).collect()
     }

@@ -107,6 +107,15 @@ pub fn counts_calls(key: &str) -> bool {
         || summed_column(key).is_some_and(|inner| is_common(CALLS, inner) || is_in(NAMES, inner))
 }
 
+/// Whether such a header could also be a running figure in a log of single calls, as no query's or
+/// pivot table's own header can.
+pub fn is_loose_count(key: &str) -> bool {
+    !key.starts_with("count")
+        && !key.starts_with('计')
+        && !is_in("doccount numberofrecords 记录数 日志条数", key)
+        && summed_column(key).is_none()
+}
+
 /// Headers that often count calls, and often something else.
 fn may_count_calls(key: &str) -> bool {
     is_in("count cnt quantity qty requests hits 数量 用量", key)
@@ -153,6 +162,10 @@ pub fn is_about_the_export(header: &str) -> bool {
 pub enum Verdict {
     /// By an HTTP status, or a word such as `failed`.
     Status,
+    /// By an HTTP status, or a code such as `InternalError`, among codes of any other kind.
+    Code,
+    /// By one word such as `error`, among any other text.
+    Word,
     /// By being false.
     Success,
     /// By being filled.
@@ -168,7 +181,9 @@ pub fn verdict(key: &str) -> Option<Verdict> {
     match () {
         () if is_in(statuses, last) => Some(Verdict::Status),
         () if is_in("success succeeded issuccess ok 是否成功", last) => Some(Verdict::Success),
-        () if is_in(errors, key) || last == "errorcode" => Some(Verdict::Error),
+        () if is_in(errors, key) || is_in("errorcode errno errorno", last) => Some(Verdict::Error),
+        () if is_in("code retcode returncode resultcode 返回码", key) => Some(Verdict::Code),
+        () if is_in("result state 结果", key) => Some(Verdict::Word),
         () => None,
     }
 }

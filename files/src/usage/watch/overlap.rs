@@ -12,12 +12,21 @@ use super::print::hash;
 
 const MOST_INSTANTS: usize = 256;
 
+const HOUR: i64 = 3_600_000;
+
+/// The fingerprints of an instant's rows, with their counts and without.
+#[derive(Clone, Copy, Default)]
+pub struct Rows {
+    pub whole: u64,
+    pub labels: u64,
+}
+
 /// One product's rows in one file.
 #[derive(Clone, Default)]
 pub struct Sketch {
     /// Instants are sampled if their hash starts with this many zeros.
     level: u32,
-    sums: BTreeMap<Time, u64>,
+    sums: BTreeMap<Time, Rows>,
     span: Option<(Time, Time)>,
     /// Whether its rows have counts, so that one instant can stand for a day.
     has_counts: bool,
@@ -25,7 +34,7 @@ pub struct Sketch {
 
 impl Sketch {
     #[inline]
-    pub fn add(&mut self, at: Time, has_count: bool, row: impl FnOnce() -> u64) {
+    pub fn add(&mut self, at: Time, has_count: bool, row: impl FnOnce() -> Rows) {
         self.cover((at, at));
         if hash(at).leading_zeros() >= self.level {
             self.has_counts |= has_count;
@@ -39,9 +48,10 @@ impl Sketch {
         self.span = Some((first.min(from), last.max(to)));
     }
 
-    fn sample(&mut self, at: Time, rows: u64) {
+    fn sample(&mut self, at: Time, rows: Rows) {
         let sum = self.sums.entry(at).or_default();
-        *sum = sum.wrapping_add(rows);
+        sum.whole = sum.whole.wrapping_add(rows.whole);
+        sum.labels = sum.labels.wrapping_add(rows.labels);
         while self.sums.len() > MOST_INSTANTS {
             self.raise(self.level + 1);
         }
@@ -63,48 +73,55 @@ impl Sketch {
         }
     }
 
-    pub fn close(self, file: &str, product: usize) -> Option<Sketched> {
+    pub fn close(self, file: &str, folders: u64, product: usize) -> Option<Sketched> {
         let Self { level, has_counts, .. } = self;
         let (span, sums) = (self.span?, self.sums.into_iter().collect());
-        Some(Sketched { file: file.into(), product, level, sums, span, has_counts })
+        Some(Sketched { file: file.into(), folders, product, level, sums, span, has_counts })
     }
 }
 
 /// The sketch of a file that has been read.
 pub struct Sketched {
     file: String,
+    folders: u64,
     product: usize,
     level: u32,
-    sums: Box<[(Time, u64)]>,
+    sums: Box<[(Time, Rows)]>,
     span: (Time, Time),
     has_counts: bool,
 }
 
 impl Sketched {
-    /// Whether the two agree at most instants of the time that both cover.
-    fn overlaps(&self, other: &Self) -> bool {
+    /// Whether the two agree at most instants of the time that both cover, or share only a day
+    /// or so whose counts have grown. `None` if neither, and else whether they agree.
+    fn overlap(&self, other: &Self) -> Option<bool> {
         let (from, to) = (self.span.0.max(other.span.0), self.span.1.min(other.span.1));
         // A log can be rotated in the midst of a second.
         let only_touch = from == to && self.span != (from, to) && other.span != (from, to);
         if self.product != other.product || from > to || (only_touch && !self.has_counts) {
-            return false;
+            return None;
         }
         let level = self.level.max(other.level);
         let is_shared = |at: &Time| (from..=to).contains(at) && hash(at).leading_zeros() >= level;
         let [ours, theirs] =
             [self, other].map(|file| file.sums.iter().filter(|(at, _)| is_shared(at)));
         let (mut theirs, mut same, mut different) = (theirs.peekable(), 0, 0);
+        let may_grow = self.has_counts && other.has_counts && self.folders == other.folders;
+        let mut has_grown = false;
         for (at, rows) in ours {
             different += std::iter::from_fn(|| theirs.next_if(|other| other.0 < *at)).count();
             // An export may begin or end within a day that the other has whole.
             let may_be_cut = *at == to || (*at == from && self.span.0 != other.span.0);
             match theirs.next_if(|other| other.0 == *at) {
-                Some((_, others)) if others == rows => same += 1,
-                Some(_) if may_be_cut => {}
+                Some((_, others)) if others.whole == rows.whole => same += 1,
+                Some((_, others)) if may_be_cut => {
+                    has_grown |= others.labels == rows.labels && at.unix_millis() % HOUR == 0;
+                }
                 _ => different += 1,
             }
         }
-        same > different + theirs.count()
+        different += theirs.count();
+        (same > different || (may_grow && has_grown && different == 0)).then_some(same > 0)
     }
 }
 
@@ -112,17 +129,22 @@ impl Sketched {
 pub fn warning(files: &[Sketched], copies: &[[String; 2]]) -> Option<String> {
     let mut pairs: Vec<_> = (files.iter().enumerate())
         .filter(|(_, later)| copies.iter().all(|[_, copy]| !later.file.starts_with(copy)))
-        .filter_map(|(at, later)| Some((files[..at].iter().find(|e| e.overlaps(later))?, later)))
+        .filter_map(|(at, later)| {
+            files[..at].iter().find_map(|e| Some((e, later, e.overlap(later)?)))
+        })
         .collect();
-    pairs.dedup_by_key(|(_, later)| &later.file);
-    let ((earlier, later), others) = pairs.split_first()?;
+    pairs.dedup_by_key(|(_, later, _)| &later.file);
+    let ((earlier, later, agree), others) = pairs.split_first()?;
     let others = match others.len() {
         0 => String::new(),
         count => format!(" ({} too)", counted(count, "later file")),
     };
+    let (verb, outcome) = match agree {
+        true => ("repeats rows", "they count twice"),
+        false => ("has other counts for a time", "both are billed"),
+    };
     Some(format!(
-        "{} repeats rows of {}{others}, and they count twice. If the exports overlap, give each \
-         span of time once.",
+        "{} {verb} of {}{others}, and {outcome}. If the exports overlap, give each span of time once.",
         later.file, earlier.file,
     ))
 }

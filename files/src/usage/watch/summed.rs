@@ -11,13 +11,41 @@ use super::print::hash;
 use crate::{
     cell::{
         number,
-        text::{Cells, means_absent},
+        text::{Cells, folded, is_error_value, means_absent},
     },
-    usage::{layout::Layout, mapping::as_argument},
+    usage::{
+        layout::{Layout, Part},
+        mapping::as_argument,
+    },
 };
 
 const ROWS_JUDGED: usize = 1_000;
 const MINUTE: i64 = 60_000;
+
+/// A time in milliseconds. The last second of an hour, as in 23:59:59, stands for its end.
+fn millis(at: Time) -> i64 {
+    let short = (-at.unix_millis()).rem_euclid(60 * MINUTE);
+    at.unix_millis() + if short <= 1_000 { short } else { 0 }
+}
+
+/// Whether a time is finer than sums commonly are.
+pub fn has_seconds(at: Time) -> bool {
+    millis(at) % MINUTE != 0
+}
+
+/// The cells under one header.
+#[derive(Default)]
+struct Column {
+    counts: Vec<u64>,
+    /// How many are neither counts nor gaps.
+    others: usize,
+}
+
+fn is_gap(cell: &str) -> bool {
+    means_absent(cell)
+        || is_error_value(cell)
+        || ["nan", "n/a", "na", "none"].contains(&&*folded(cell))
+}
 
 #[derive(Default)]
 pub struct Summed {
@@ -27,9 +55,11 @@ pub struct Summed {
     /// Whether it has months or APIs across its columns, and so is summed for sure.
     is_sheet: bool,
     /// Each row's time and a hash of its other labels.
-    rows: BTreeSet<(Time, u64)>,
-    /// The numbers under each header; `None` once it has had anything else.
-    columns: BTreeMap<String, Option<Vec<u64>>>,
+    rows: BTreeSet<(i64, u64)>,
+    pub judged: usize,
+    columns: BTreeMap<String, Column>,
+    /// The sum so far of each of a sheet's columns.
+    above: BTreeMap<usize, u64>,
 }
 
 impl Summed {
@@ -38,7 +68,7 @@ impl Summed {
         self.is_at_head
             && !self.is_log
             && !layout.count_hints.is_empty()
-            && self.rows.len() < ROWS_JUDGED
+            && self.judged < ROWS_JUDGED
     }
 
     /// `time` is `None` for a row of a sheet, whose counts are in the columns `read`.
@@ -50,18 +80,35 @@ impl Summed {
             if count.is_none() {
                 labels = hash((labels, cell));
             }
-            if is_hint && !means_absent(cell) {
-                let column =
-                    self.columns.entry(layout.header[at].clone()).or_insert(Some(Vec::new()));
-                match (column.as_mut(), count) {
-                    (Some(counts), Some(count)) => counts.push(count),
-                    _ => *column = None,
+            if is_hint && !is_gap(cell) {
+                let column = self.columns.entry(layout.header[at].clone()).or_default();
+                match count {
+                    Some(count) => column.counts.push(count),
+                    None => column.others += 1,
                 }
             }
         }
         self.is_sheet |= time.is_none();
-        let at = time.unwrap_or(Time::from_unix_millis(self.rows.len() as i64 * MINUTE));
-        self.is_log |= !self.rows.insert((at, labels)) || at.unix_millis() % MINUTE != 0;
+        let at = time.map_or(self.judged as i64 * MINUTE, millis);
+        let is_in_step = self.rows.first().is_none_or(|first| (at - first.0) % MINUTE == 0);
+        self.is_log |= !self.rows.insert((at, labels)) || !is_in_step;
+        self.judged += 1;
+    }
+
+    /// Whether a sheet's row with no label has the sums of the rows above it.
+    pub fn is_total(&mut self, counts: &[(Part, u64)], has_label: bool) -> bool {
+        let filled = || counts.iter().filter(|(_, n)| *n > 0).map(|(part, n)| (part.column, *n));
+        if !self.is_at_head {
+            return false;
+        } else if !has_label && !self.above.is_empty() && self.above == filled().collect() {
+            self.above.clear();
+            return true;
+        }
+        for (column, count) in filled() {
+            let sum = self.above.entry(column).or_default();
+            *sum = sum.saturating_add(count);
+        }
+        false
     }
 
     /// Settles it: a row has what only a single call has.
@@ -71,13 +118,14 @@ impl Summed {
 
     /// Whole hours, or else enough steps of whole minutes to rule out chance.
     fn has_even_times(&self) -> bool {
-        let minutes: BTreeSet<_> =
-            self.rows.iter().map(|row| row.0.unix_millis() / MINUTE).collect();
-        let are_steps_of = |step| minutes.iter().all(|minute| minute % step == 0);
-        let span = minutes.last().zip(minutes.first()).map_or(0, |(last, first)| last - first + 1);
-        are_steps_of(60)
-            || (are_steps_of(5) && minutes.len() >= 3)
-            || (span >= 10 && span == minutes.len() as i64)
+        let times: BTreeSet<_> = self.rows.iter().map(|row| row.0).collect();
+        let Some((&first, &last)) = times.first().zip(times.last()) else { return false };
+        let are_steps =
+            |from, minutes| times.iter().all(|at| (at - from) % (minutes * MINUTE) == 0);
+        let span = (last - first) / MINUTE + 1;
+        are_steps(0, 60)
+            || (times.len() >= 3 && (are_steps(0, 5) || are_steps(first, 60)))
+            || (span >= 10 && span == times.len() as i64 && are_steps(0, 1))
     }
 
     pub fn warning(&self) -> Option<String> {
@@ -87,8 +135,9 @@ impl Summed {
                 && counts.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(1));
             !numbers_rows && counts.iter().any(|count| *count > 1)
         };
-        let is_suspect =
-            |counts: &Option<Vec<u64>>| counts.as_deref().is_some_and(counts_something);
+        let is_suspect = |Column { counts, others }: &Column| {
+            counts.len() > 4 * others && counts_something(counts)
+        };
         let names: Vec<_> =
             self.columns.iter().filter(|c| is_suspect(c.1)).map(|c| &c.0[..]).collect();
         let (first, all) = (as_argument(names.first()?), names.join("`, `"));

@@ -5,16 +5,20 @@ use std::{collections::BTreeSet, mem::take};
 use ratebook_core::Time;
 
 use super::{
-    findings::Findings,
+    findings::{Doubt, Findings},
     grouping::Grouping,
-    overlap::{Sketch, Sketched},
+    overlap::{Rows, Sketch, Sketched},
     print::{Print, hash},
     repeats::Repeats,
-    summed::Summed,
+    summed::{Summed, has_seconds},
 };
 use crate::{
-    cell::raw::RawRow,
-    usage::{catalog::Catalog, layout::Layout, vocabulary::CALLS},
+    cell::{raw::RawRow, text::Cells},
+    usage::{
+        catalog::Catalog,
+        layout::Layout,
+        vocabulary::{CALLS, TIME},
+    },
 };
 
 /// How many names of unread columns are kept for the report.
@@ -36,6 +40,8 @@ pub struct Watch {
     pub foreign: BTreeSet<(usize, String)>,
     /// Headers that some row has read after all: for its API, a count, or the fields inside.
     pub read_late: BTreeSet<String>,
+    /// Headers other than ours that were taken to count calls.
+    pub count_headers: BTreeSet<String>,
 }
 
 impl Watch {
@@ -54,8 +60,49 @@ impl Watch {
         }
         if let Some(sketch) = self.sketches.get_mut(product) {
             let has_count = layout.common[CALLS].index.is_some() || !layout.across.is_empty();
-            sketch.add(time, has_count, whole);
+            let labels = || if has_count { print().finish(0, layout, row) } else { 0 };
+            sketch.add(time, has_count, || Rows { whole: whole(), labels: labels() });
         }
+    }
+
+    /// Judges the count that a row has `stated`, or its lack of one. Says whether its count is blank
+    /// for a reason that other rows of its kind may lack.
+    #[inline]
+    pub fn judge_count(
+        &mut self,
+        layout: &Layout,
+        cells: &Cells<'_>,
+        (product, time, stated): (usize, Time, Option<u64>),
+        is_one_call: impl Fn() -> bool,
+    ) -> bool {
+        let (calls, is_judged) = (&layout.common[CALLS], self.summed.wants(layout));
+        if calls.index.is_some() {
+            self.findings.note_counted(product, &calls.label);
+            self.summed.judged += usize::from(is_judged);
+        }
+        match (calls.index, stated) {
+            (Some(_), None) if is_one_call() => return true,
+            (Some(_), None) => self.findings.note(Doubt::BlankCount, &calls.label, ""),
+            (Some(_), Some(count)) if is_judged && count != 1 && has_seconds(time) => {
+                self.findings.note(
+                    Doubt::LooseCount,
+                    &calls.label,
+                    layout.common[TIME].text(cells),
+                );
+            }
+            (None, None) if is_judged || !self.findings.uncounted.contains(&product) => {
+                if is_one_call() {
+                    self.summed.rule_out();
+                } else {
+                    self.findings.uncounted.insert(product);
+                    if is_judged {
+                        self.summed.add(layout, cells, Some(time), &[]);
+                    }
+                }
+            }
+            _ => {}
+        }
+        false
     }
 
     pub fn list_unread<'a>(&mut self, headers: impl Iterator<Item = &'a String>) {
@@ -65,7 +112,7 @@ impl Watch {
         }
     }
 
-    /// Says which columns were not read, at all or for one of the catalog's products.
+    /// Says which columns were taken as counts, and which were not read, at all or for one of the catalog's products.
     pub fn remarks(&self, catalog: &Catalog) -> Vec<String> {
         let unread: Vec<_> =
             self.unread.difference(&self.read_late).map(|name| &name[..]).collect();
@@ -77,7 +124,8 @@ impl Watch {
             let product = catalog.entries[columns[0].0].product.id();
             format!("Columns filled but not read in rows of {product}: {}.", names.join(", "))
         });
-        all.into_iter().chain(by_product).collect()
+        let counts = self.count_headers.iter().map(|name| format!("`{name}` is read as `calls`."));
+        counts.chain(all).chain(by_product).collect()
     }
 
     /// Takes over what another thread saw of the file that has just ended.
@@ -90,13 +138,15 @@ impl Watch {
         self.list_unread(take(&mut other.unread).iter());
         self.foreign.append(&mut other.foreign);
         self.read_late.append(&mut other.read_late);
+        self.count_headers.append(&mut other.count_headers);
     }
 
-    /// Ends a file, once all other threads are absorbed.
-    pub fn close(&mut self, file: &str) -> Vec<String> {
+    /// Ends a file, once all other threads are absorbed. `folders` is a hash of what they say of it.
+    pub fn close(&mut self, file: &str, folders: u64) -> Vec<String> {
         self.grouping.close(file);
         let sketches = self.sketches.iter_mut().map(take).enumerate();
-        self.sketched.extend(sketches.filter_map(|(product, sketch)| sketch.close(file, product)));
+        self.sketched
+            .extend(sketches.filter_map(|(product, sketch)| sketch.close(file, folders, product)));
         self.read_late.extend(self.findings.api_headers.iter().cloned());
         take(&mut self.findings).warnings()
     }
