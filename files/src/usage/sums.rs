@@ -32,8 +32,9 @@ use crate::{
 
 const MOST_KINDS: usize = 4_096;
 const CODES: usize = 2_048;
-/// Enough for an unsorted month of some forty kinds.
-const SLOTS: usize = 1 << 15;
+/// Enough for a log in time order, and then for an unsorted month of some forty kinds.
+const FEW_SLOTS: usize = 1 << 10;
+const MANY_SLOTS: usize = 1 << 15;
 /// Larger numbers go the long way, so that an overflow is reported with its line.
 const LARGE: u64 = 1 << 31;
 
@@ -104,6 +105,8 @@ pub struct Sums {
     by_code: Vec<(Option<(u64, u64)>, usize)>,
     kinds: Vec<Kind>,
     slots: Vec<Sum>,
+    /// How many sums have lost their slot before their time was over.
+    crowding: usize,
     scratch: Vec<u8>,
     minute: Minute,
     /// The last row's key, if the row was clean but of no known kind.
@@ -202,10 +205,14 @@ impl Sums {
         let slot = ((time.unix_millis().cast_unsigned() / 3_600_000) as usize)
             .wrapping_mul(41)
             .wrapping_add(kind + member.serial as usize * 43)
-            % SLOTS;
+            & (self.slots.len() - 1);
         let sum = &self.slots[slot];
         if (sum.kind, sum.group) != (kind, member.group) || !sum.stretch.contains(&time) {
             let stretch = context.blanks[product].stretch(time)?;
+            self.crowding += usize::from(time < sum.stretch.end);
+            if self.crowding == FEW_SLOTS && self.slots.len() < MANY_SLOTS {
+                self.renew_slots(MANY_SLOTS, tallies);
+            }
             self.flush(slot, tallies);
             self.slots[slot] = Sum {
                 kind,
@@ -287,24 +294,29 @@ impl Sums {
     pub fn learn(&mut self, kind: Kind, tallies: &mut [Option<Tally>]) {
         let Some(key) = self.unknown.take() else { return };
         if self.kinds.len() == MOST_KINDS || self.slots.is_empty() {
-            (0..self.slots.len()).for_each(|slot| self.flush(slot, tallies));
-            let never = Time::from_unix_millis(0);
-            let free = Sum {
-                kind: 0,
-                group: Group::NONE,
-                stretch: never..never,
-                first: never,
-                last: never,
-                calls: 0,
-                quantities: [0; MOST_QUANTITIES],
-            };
-            self.slots = vec![free; SLOTS];
+            self.renew_slots(self.slots.len().max(FEW_SLOTS), tallies);
             self.kinds.clear();
             self.by_key.clear();
             self.by_code.clear();
         }
         self.by_key.insert_unique(key.hash, (key, self.kinds.len()), |known| known.0.hash);
         self.kinds.push(kind);
+    }
+
+    #[cold]
+    fn renew_slots(&mut self, count: usize, tallies: &mut [Option<Tally>]) {
+        (0..self.slots.len()).for_each(|slot| self.flush(slot, tallies));
+        let never = Time::from_unix_millis(0);
+        let free = Sum {
+            kind: 0,
+            group: Group::NONE,
+            stretch: never..never,
+            first: never,
+            last: never,
+            calls: 0,
+            quantities: [0; MOST_QUANTITIES],
+        };
+        self.slots = vec![free; count];
     }
 
     /// Hands every sum to its tally.
