@@ -96,7 +96,7 @@ def ids(bench: Bench) -> None:
     rows = logs.gateway(bench.rows, UUID)
     repeated = f"{rows} union all ({rows} limit {bench.rows // 1000})"
     log = bench.file("ids.csv", repeated)
-    # Of `distinct on (id)`, `distinct *` and `group by id`, this is DuckDB's fastest.
+    # A repeat here is a copy of the whole row.
     distinct = f"(select distinct * from read_csv('{log}', types = {{id: uuid}}))"
     runners: dict[str, Callable[[], object]] = {
         "ratebook": lambda: sent_by_ratebook(log),
