@@ -1,6 +1,6 @@
 //! Fuzz targets. The parsers of cells are private to their crate, so they are compiled again here.
 
-#![allow(dead_code)]
+#![allow(dead_code, unexpected_cfgs, unfulfilled_lint_expectations)]
 
 #[path = "../../../files/src/cell/mod.rs"]
 mod cell;
@@ -56,22 +56,22 @@ pub fn readers(bytes: &[u8]) {
     read(bytes, options.no_quotes(bytes.len().is_multiple_of(8)));
 }
 
-/// Nothing panics on the way from a saved tally to its bill, as a file or as a tab. The core skips
+/// Nothing panics on the way from a saved tally to its bill, as usage or as a tab. The core skips
 /// its checksum here, so that edits reach the checks behind it.
 pub fn tallies(bytes: &[u8]) {
-    let Ok(saved) = serde_json::from_slice::<SavedTally>(bytes) else { return bills(bytes) };
-    let options = saved.grouped_by().iter().fold(ReadOptions::new(), ReadOptions::group_by);
-    if let Some(mut tallies) = read(bytes, options) {
-        tallies.retain(|tally| tally.product().id() == saved.product());
-        let _ = ratebook_core::bill(&tallies, View::new());
-        let _ = ratebook_core::allocate(&tallies, View::new());
-    }
+    let Ok(saved) = serde_json::from_slice::<SavedTally>(bytes) else { return };
     let Some(product) = CATALOG.with(|all| all.product(saved.product()).ok().cloned()) else {
         return;
     };
+    let mut tally = Tally::new(&product, Account::new()).unwrap();
+    if tally.group_by(saved.grouped_by()).and_then(|()| tally.add_saved(&saved)).is_ok() {
+        let tallies = [tally];
+        let _ = ratebook_core::bill(&tallies, View::new());
+        let _ = ratebook_core::allocate(&tallies, View::new());
+    }
     if let Ok(mut tab) = Tab::resume(&product, saved) {
         if let Some((_, last)) = tab.tally().span() {
-            let _ = tab.charge(last, product.apis()[0].id, 1);
+            let _ = tab.charge(last, Call::named(product.apis()[0].id), 1);
         }
         let _ = (tab.bill(), Tab::resume(&product, tab.save()));
     }
