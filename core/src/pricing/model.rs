@@ -102,7 +102,8 @@ impl Period<'_> {
         self.before
     }
 
-    /// The whole period's count that picks a volume tier, under the account's [`TierBasis`].
+    /// The whole period's count that picks a volume tier, under the account's
+    /// [`TierBasis`](crate::TierBasis).
     pub fn tier_count(&self) -> u64 {
         self.tier_count
     }

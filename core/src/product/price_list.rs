@@ -146,7 +146,7 @@ impl PriceList {
         self.with(Item::postpaid(model))
     }
 
-    /// The price for some choices of a [split](Meter::split_by) meter. Every choice needs one.
+    /// The price for some choices of a [split](crate::Meter::split_by) meter. Every choice needs one.
     pub fn postpaid_in(
         self,
         choices: impl IntoIterator<Item: Id>,
