@@ -23,7 +23,7 @@ pub struct Member {
 }
 
 impl Member {
-    const UNGROUPED: Self = Self { group: Group::NONE, serial: 0, print: 0 };
+    pub const UNGROUPED: Self = Self { group: Group::NONE, serial: 0, print: 0 };
 }
 
 struct Known {

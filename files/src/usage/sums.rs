@@ -14,6 +14,7 @@ use super::{
     catalog::{Column, Entry},
     context::Context,
     counts::{Counts, see_id},
+    groups::Member,
     ids::Seen,
     layout::{Layout, MOST_QUANTITIES},
     watch::{
@@ -153,8 +154,26 @@ fn is_clean_id(id: &[u8]) -> bool {
 
 impl Sums {
     /// Adds a row if it is clean and of a known kind.
-    #[inline]
+    #[inline(always)]
     pub fn add(
+        &mut self,
+        context: &Context<'_>,
+        layout: &Layout,
+        counts: &mut Counts,
+        watch: &mut Watch,
+        row: &(impl RawRow + ?Sized),
+    ) -> Option<()> {
+        self.unknown = None;
+        let has_ids = layout.roles.as_ref()?.id.is_some();
+        match has_ids || !layout.groups.is_empty() || watch.looks_at_rows(layout) {
+            true => self.add_as::<false>(context, layout, counts, watch, row),
+            false => self.add_as::<true>(context, layout, counts, watch, row),
+        }
+    }
+
+    /// A `PLAIN` row has no id or group and is not watched, so its copy of this is far shorter.
+    #[inline(always)]
+    fn add_as<const PLAIN: bool>(
         &mut self,
         context: &Context<'_>,
         layout: &Layout,
@@ -162,7 +181,6 @@ impl Sums {
         watch: &mut Watch,
         row: &(impl RawRow + ?Sized),
     ) -> Option<()> {
-        self.unknown = None;
         let roles = layout.roles.as_ref()?;
         let needs_a_look =
             |&at: &usize| is_total_label(at, row.words(at)) || may_hold_more(row.words(at));
@@ -172,7 +190,7 @@ impl Sums {
         {
             return None;
         }
-        let id = roles.id.map(|at| row.cell(at)).filter(|id| !id.is_empty());
+        let id = roles.id.filter(|_| !PLAIN).map(|at| row.cell(at)).filter(|id| !id.is_empty());
         if id.is_some_and(|id| !is_clean_id(id)) {
             return None;
         }
@@ -201,7 +219,10 @@ impl Sums {
         let stamped = row.stamp(roles.time).map(|stamp| clock.stamped(stamp));
         let time =
             stamped.unwrap_or_else(|| clock.clean_after(&mut self.minute, row.cell(roles.time)))?;
-        let member = groups.of(&layout.groups, row, product, tallies[product].as_mut()?).ok()?;
+        let member = match PLAIN {
+            true => Member::UNGROUPED,
+            false => groups.of(&layout.groups, row, product, tallies[product].as_mut()?).ok()?,
+        };
         let slot = ((time.unix_millis().cast_unsigned() / 3_600_000) as usize)
             .wrapping_mul(41)
             .wrapping_add(kind + member.serial as usize * 43)
@@ -235,6 +256,7 @@ impl Sums {
             given.fold(kind.print, |print, (column, each)| print.with(column, Value::Count(each)))
         };
         match id.map(|id| see_id(context, id, (product, time, calls), (print(), member))) {
+            None if PLAIN => {}
             None => watch.see(layout, row, (product, time, calls), print),
             Some(Seen::Never) => {}
             Some(Seen::Alike) => {

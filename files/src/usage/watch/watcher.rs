@@ -45,6 +45,12 @@ pub struct Watch {
 }
 
 impl Watch {
+    /// Whether [`see`](Self::see) has anything to do.
+    #[inline(always)]
+    pub fn looks_at_rows(&self, layout: &Layout) -> bool {
+        layout.request_id.is_some() || !self.sketches.is_empty()
+    }
+
     /// Sees a counted row that has no `id`.
     #[inline]
     pub fn see(
