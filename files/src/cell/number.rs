@@ -33,25 +33,28 @@ pub fn clean_count(text: impl AsRef<[u8]>) -> Option<u64> {
     })
 }
 
-/// [`clean_count`] of a cell, which is quicker where the bytes before it can be read too.
+/// [`clean_count`] of a cell, which is quicker where the bytes after it can be read too.
 #[inline(always)]
 pub fn clean_count_within(buffer: &[u8], cell: Range<usize>) -> Option<u64> {
-    match (buffer[..cell.end].last_chunk(), cell.end - cell.start) {
-        (Some(word), length @ 1..=8) => clean_count_ending(word, length),
+    match (
+        buffer.get(cell.start..).and_then(<[u8]>::first_chunk),
+        cell.end.wrapping_sub(cell.start),
+    ) {
+        (Some(word), length @ 1..=8) => clean_count_starting(word, length),
         _ => clean_count(&buffer[cell]),
     }
 }
 
-/// [`clean_count`] of the last `length` bytes, from 1 to 8, with no loop for the processor to guess.
+/// [`clean_count`] of the first `length` bytes, from 1 to 8, with no loop for the processor to guess.
 #[inline(always)]
-fn clean_count_ending(word: &[u8; 8], length: usize) -> Option<u64> {
+fn clean_count_starting(word: &[u8; 8], length: usize) -> Option<u64> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let digits = (u64::from_le_bytes(*word) ^ (ONES * 0x30)) & u64::MAX << (64 - 8 * length);
+    let digits = (u64::from_le_bytes(*word) ^ (ONES * 0x30)) << (64 - 8 * length);
     let strays = (digits | digits.wrapping_add(ONES * (0x7f - 9))) & (ONES * 0x80);
-    let merged = |parts: u64, scale, bits| parts.wrapping_mul(scale).wrapping_add(parts >> bits);
+    let merged = |parts: u64, scale: u64, bits: u32| parts.wrapping_mul(scale << bits | 1) >> bits;
     let pairs = merged(digits, 10, 8) & 0x00ff_00ff_00ff_00ff;
     let fours = merged(pairs, 100, 16) & 0x0000_ffff_0000_ffff;
-    let count = merged(fours, 10_000, 32) & 0xffff_ffff;
+    let count = merged(fours, 10_000, 32);
     let least = 100 * u64::from(length == 3);
     (strays == 0 && count >= least).then_some(count)
 }

@@ -1,18 +1,66 @@
-//! A row before any of its cells is cleaned up, for the short path through a large log.
+//! Rows before any of their cells is cleaned up, for the short path through a large log.
 
 use std::ops::Range;
 
 use super::{number, text::Cells};
 
-/// A time that its file holds as a number: milliseconds since 1970, in UTC or on an unnamed clock.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "parquet"), expect(dead_code))]
-pub enum Stamp {
-    Instant(i64),
-    Local(i64),
+/// Times that their file holds as numbers: milliseconds since 1970, in UTC or on an unnamed clock.
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+pub struct Stamps<'a> {
+    pub millis: &'a [i64],
+    pub are_local: bool,
 }
 
-pub trait RawRow {
+/// Neighbouring rows. A format that stores columns can give some of them whole, with a negative
+/// number for each null.
+pub trait RawRows: Copy {
+    type Row: RawRow;
+
+    fn count(self) -> usize;
+
+    fn row(self, index: usize) -> Self::Row;
+
+    #[inline(always)]
+    fn only(self, index: usize) -> impl RawRows {
+        One(self.row(index))
+    }
+
+    #[inline(always)]
+    fn integers(&self, _at: usize) -> Option<&[i64]> {
+        None
+    }
+
+    #[inline(always)]
+    fn stamps(&self, _at: usize) -> Option<Stamps<'_>> {
+        None
+    }
+
+    /// A number for each row's cells in `runs`, as a base and what is added to it. Among the rows
+    /// that one sink gets from one file, and for one `runs`, equal numbers mean equal cells.
+    #[inline(always)]
+    fn codes(&self, _runs: &[Range<usize>]) -> Option<(u64, &[u32])> {
+        None
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct One<R>(pub R);
+
+impl<R: RawRow> RawRows for One<R> {
+    type Row = R;
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        1
+    }
+
+    #[inline(always)]
+    fn row(self, _: usize) -> R {
+        self.0
+    }
+}
+
+pub trait RawRow: Copy {
     fn cell(&self, at: usize) -> &[u8];
 
     /// The cell, or nothing where its type rules out any words.
@@ -24,18 +72,6 @@ pub trait RawRow {
     #[inline(always)]
     fn is_blank(&self, at: usize) -> bool {
         self.cell(at).is_empty()
-    }
-
-    #[inline(always)]
-    fn stamp(&self, _at: usize) -> Option<Stamp> {
-        None
-    }
-
-    /// A number for these cells, if there is a quick one. Among the rows that one sink gets from one
-    /// file, and for one `runs`, equal numbers mean equal cells.
-    #[inline(always)]
-    fn code(&self, _runs: &[Range<usize>]) -> Option<u64> {
-        None
     }
 
     /// The cell as a count, if it is a clean one.
@@ -51,7 +87,7 @@ pub trait RawRow {
     }
 }
 
-impl RawRow for Cells<'_> {
+impl RawRow for &Cells<'_> {
     #[inline]
     fn cell(&self, at: usize) -> &[u8] {
         self[at].as_bytes()
@@ -59,9 +95,10 @@ impl RawRow for Cells<'_> {
 }
 
 /// A delimited row with no quotes, where it lies in the read buffer.
+#[derive(Clone, Copy)]
 pub struct PlainRow<'a> {
     pub buffer: &'a [u8],
-    /// Where each cell starts, and last where one more would.
+    /// Where each cell starts, and then where one more would. What follows is not this row's.
     pub starts: &'a [usize],
 }
 
@@ -82,6 +119,29 @@ impl RawRow for PlainRow<'_> {
     }
 }
 
+/// Such rows, each with `places` starts.
+#[derive(Clone, Copy)]
+pub struct PlainRows<'a> {
+    pub buffer: &'a [u8],
+    pub starts: &'a [usize],
+    pub places: usize,
+    pub count: usize,
+}
+
+impl<'a> RawRows for PlainRows<'a> {
+    type Row = PlainRow<'a>;
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        self.count
+    }
+
+    #[inline(always)]
+    fn row(self, index: usize) -> PlainRow<'a> {
+        PlainRow { buffer: self.buffer, starts: &self.starts[index * self.places..] }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -92,8 +152,8 @@ mod tests {
         for _ in 0..100_000 {
             let byte = |_| if rng.u8(..12) == 0 { rng.u8(..) } else { rng.u8(b'0'..=b'9') };
             let buffer = [(); 12].map(byte);
-            let (end, length) = (rng.usize(7..=12), rng.usize(..=9));
-            let row = PlainRow { buffer: &buffer, starts: &[end.saturating_sub(length), end + 1] };
+            let (start, length) = (rng.usize(..=5), rng.usize(..=9));
+            let row = PlainRow { buffer: &buffer, starts: &[start, 12.min(start + length) + 1] };
             assert_eq!(row.count(0), number::clean_count(row.cell(0)), "{:?}", row.cell(0));
         }
     }

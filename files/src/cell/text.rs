@@ -21,12 +21,16 @@ pub fn plain(text: &str) -> String {
         _ if c.is_whitespace() => ' ',
         _ => c,
     };
-    text.chars().map(narrow).collect()
+    let mut plain = String::with_capacity(text.len());
+    plain.extend(text.chars().map(narrow));
+    plain
 }
 
 /// A name without its case, spaces, hyphens and underscores.
 pub fn folded(text: &str) -> String {
-    plain(text).to_lowercase().replace([' ', '_', '-'], "")
+    let mut name = plain(text).to_lowercase();
+    name.retain(|c| !matches!(c, ' ' | '_' | '-'));
+    name
 }
 
 /// Whether logs and warehouses write this for a missing value.

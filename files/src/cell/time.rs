@@ -5,7 +5,6 @@ use ratebook_core::{Time, Zone};
 
 use super::{
     number::clean_count,
-    raw::Stamp,
     written::{DateOrder, Suffix, Written, milliseconds},
     zone::LocalZone,
 };
@@ -44,39 +43,24 @@ impl From<Zone> for Clock {
 pub struct Minute {
     text: [u8; 16],
     local_seconds: i64,
+    /// The last offset as written, and its seconds.
+    offset: ([u8; 6], i64),
 }
 
 impl Default for Minute {
     fn default() -> Self {
-        Self { text: *b"1970-01-01T00:00", local_seconds: 0 }
+        Self { text: *b"1970-01-01T00:00", local_seconds: 0, offset: (*b"+08:00", 8 * 3_600) }
     }
 }
 
 impl Minute {
-    #[inline]
-    fn read(text: &[u8; 16]) -> Option<Self> {
-        let (date, clock) =
-            (u64::from_le_bytes(*text.first_chunk()?), u64::from_le_bytes(*text.last_chunk()?));
-        let [century, _, year, _, _, month, ..] = pairs(date, b"0000-00-")?;
-        let [day, _, _, hour, _, _, minute, _] =
-            pairs(clock, if text[10] == b' ' { b"00 00:00" } else { b"00T00:00" })?;
-        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
-        let local_seconds =
-            i64::from(day.to_epoch_days()) * 86_400 + i64::from(hour * 3_600 + minute * 60);
-        (hour < 24 && minute < 60).then_some(Self { text: *text, local_seconds })
-    }
-}
-
-impl Clock {
-    /// RFC 3339 and its relatives with a space or no offset, and epoch seconds or milliseconds.
+    /// As [`Clock::clean`], and quicker where `text` has the minute and the offset of the last one.
     #[inline(always)]
-    pub fn clean(&self, text: &[u8]) -> Option<Time> {
-        self.clean_after(&mut Minute::default(), text)
-    }
-
-    /// The same, and quicker where `text` is in the same minute as the `last` time read.
-    #[inline(always)]
-    pub fn clean_after(&self, last: &mut Minute, text: &[u8]) -> Option<Time> {
+    pub fn clean_time(
+        &mut self,
+        text: &[u8],
+        local_east: impl FnOnce() -> Option<i64>,
+    ) -> Option<Time> {
         let Some((head, &[b':', s1, s2, ref rest @ ..])) = text.split_first_chunk::<16>() else {
             let millis = match text {
                 [b'1', ..] if text.len() == 10 => clean_count(text)? * 1_000,
@@ -84,8 +68,8 @@ impl Clock {
             };
             return Some(Time::from_unix_millis(millis.cast_signed()));
         };
-        if *head != last.text {
-            *last = Minute::read(head)?;
+        if *head != self.text {
+            (self.text, self.local_seconds) = (*head, Self::read(head)?);
         }
         let (second, mut rest) = (two(s1, s2).filter(|second| *second < 60)?, rest);
         let mut millis = 0;
@@ -94,33 +78,53 @@ impl Clock {
             millis = milliseconds(&fraction[..length])?;
             rest = &fraction[length..];
         }
-        let east = match (rest, self.zone) {
-            ([b'Z'], _) => 0,
-            ([], None) => self.home.local_minus_utc().into(),
-            ([], Some(LocalZone::Fixed(offset))) => offset.local_minus_utc().into(),
-            (&[sign @ (b'+' | b'-'), h1, h2, b':', m1, m2], _) => {
+        let east = match *rest {
+            [b'Z'] => 0,
+            [] => local_east()?,
+            [_, _, _, _, _, _] if *rest == self.offset.0 => self.offset.1,
+            [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2] => {
                 let (hours, minutes) = (two(h1, h2)?, two(m1, m2)?);
                 let east = (hours <= 14 && minutes < 60).then_some(hours * 3_600 + minutes * 60)?;
-                if sign == b'+' { i64::from(east) } else { -i64::from(east) }
+                let east = if sign == b'+' { i64::from(east) } else { -i64::from(east) };
+                self.offset = ([sign, h1, h2, b':', m1, m2], east);
+                east
             }
             _ => return None,
         };
-        let seconds = last.local_seconds + i64::from(second);
+        let seconds = self.local_seconds + i64::from(second);
         Some(Time::from_unix_millis((seconds - east) * 1_000 + i64::from(millis)))
     }
 
-    /// `None` if it is in a named zone, whose offset has to be looked up.
+    #[inline]
+    fn read(text: &[u8; 16]) -> Option<i64> {
+        let (date, clock) =
+            (u64::from_le_bytes(*text.first_chunk()?), u64::from_le_bytes(*text.last_chunk()?));
+        let [century, _, year, _, _, month, ..] = pairs(date, b"0000-00-")?;
+        let [day, _, _, hour, _, _, minute, _] =
+            pairs(clock, if text[10] == b' ' { b"00 00:00" } else { b"00T00:00" })?;
+        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
+        let local_seconds =
+            i64::from(day.to_epoch_days()) * 86_400 + i64::from(hour * 3_600 + minute * 60);
+        (hour < 24 && minute < 60).then_some(local_seconds)
+    }
+}
+
+impl Clock {
+    /// RFC 3339 and its relatives with a space or no offset, and epoch seconds or milliseconds.
     #[inline(always)]
-    pub fn stamped(&self, stamp: Stamp) -> Option<Time> {
-        let (millis, east) = match (stamp, self.zone) {
-            (Stamp::Instant(millis), _) => (millis, 0),
-            (Stamp::Local(millis), None) => (millis, self.home.local_minus_utc()),
-            (Stamp::Local(millis), Some(LocalZone::Fixed(zone))) => {
-                (millis, zone.local_minus_utc())
-            }
-            (Stamp::Local(_), Some(_)) => return None,
-        };
-        Some(Time::from_unix_millis(millis - i64::from(east) * 1_000))
+    pub fn clean(&self, text: &[u8]) -> Option<Time> {
+        Minute::default().clean_time(text, || self.fixed_east())
+    }
+
+    /// The seconds that times with no offset are ahead of UTC. `None` in a named zone, where that
+    /// has to be looked up.
+    #[inline(always)]
+    pub fn fixed_east(&self) -> Option<i64> {
+        match self.zone {
+            None => Some(self.home.local_minus_utc().into()),
+            Some(LocalZone::Fixed(zone)) => Some(zone.local_minus_utc().into()),
+            Some(LocalZone::Named(_)) => None,
+        }
     }
 
     /// For a single time that a user typed, where a guess would go unseen.

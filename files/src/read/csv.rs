@@ -120,29 +120,32 @@ impl<'a> Records<'a> {
         Self { text, dialect, position: 0, marks }
     }
 
-    /// Reads the next record if it has no quote and one cell fewer than `starts` has places. Gives
-    /// where each cell starts, and last where one more would. Otherwise it reads nothing.
-    #[inline(always)]
-    pub fn read_plain(&mut self, starts: &mut [usize]) -> bool {
-        let [first, inner @ .., last] = starts else { return false };
+    /// Reads records for as long as they have no quote and one cell fewer than `places`, and says how
+    /// many. For each it gives where its cells start, and last where one more would.
+    #[inline(never)]
+    pub fn read_plain(&mut self, starts: &mut [usize], places: usize) -> usize {
         // A copy stays in registers, and leaves nothing to undo.
-        let mut marks = self.marks;
-        for next in inner {
-            let (end, byte) = marks.next();
-            if byte != self.dialect.delimiter {
-                return false;
+        let (mut marks, mut count) = (self.marks, 0);
+        'records: for starts in starts.chunks_exact_mut(places) {
+            let [first, inner @ .., last] = starts else { break };
+            for next in inner {
+                let (end, byte) = marks.next();
+                if byte != self.dialect.delimiter {
+                    break 'records;
+                }
+                *next = end + 1;
             }
-            *next = end + 1;
+            let (end, byte) = marks.next();
+            if !matches!(byte, b'\n' | b'\r') || end == marks.bytes.len() {
+                break;
+            }
+            let is_crlf = byte == b'\r' && marks.bytes.get(end + 1) == Some(&b'\n');
+            (*first, *last) = (self.position, end + 1);
+            self.position = if is_crlf { marks.next().0 + 1 } else { end + 1 };
+            (self.marks.bits, self.marks.block) = (marks.bits, marks.block);
+            count += 1;
         }
-        let (end, byte) = marks.next();
-        if !matches!(byte, b'\n' | b'\r') || end == marks.bytes.len() {
-            return false;
-        }
-        let is_crlf = byte == b'\r' && marks.bytes.get(end + 1) == Some(&b'\n');
-        (*first, *last) = (self.position, end + 1);
-        self.position = if is_crlf { marks.next().0 + 1 } else { end + 1 };
-        (self.marks.bits, self.marks.block) = (marks.bits, marks.block);
-        true
+        count
     }
 
     /// Puts the next record in `cells`. After an error, reading can go on with the record after it.

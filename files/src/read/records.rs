@@ -140,7 +140,7 @@ impl<S: Sink> Feeder<S> {
             self.shapes.0.first()
             && let Some(line) = template.split(text, &mut self.cells)
         {
-            if sink.quick_row(layout, &line) {
+            if sink.quick_row(layout, line) {
                 return outcome.rows += 1;
             }
             object.cells.clear();

@@ -1,6 +1,13 @@
 //! What a reader hands its rows to. Every format comes down to a header and rows of text cells.
 
-use crate::cell::{number::Mark, raw::RawRow, text::Cells};
+use crate::cell::{
+    number::Mark,
+    raw::{One, RawRow, RawRows},
+    text::Cells,
+};
+
+/// How many rows a reader hands over at once, where it can.
+pub const BLOCK: usize = 256;
 
 /// Takes the rows of a table. Each thread has one of its own.
 pub trait Sink: Send + Sized {
@@ -68,11 +75,38 @@ pub trait Sink: Send + Sized {
     /// Whether a row may end after `width` cells, the rest being empty.
     fn may_end_after(&self, layout: &Self::Layout, width: usize) -> bool;
 
-    /// Takes a row from its raw cells if that is quick, and says whether it did. Readers call this
-    /// before [`row`](Self::row).
+    /// Takes the first of at most `N` rows from their raw cells, for as long as that is quick. Says
+    /// how many it took.
     #[inline]
-    fn quick_row(&mut self, _: &Self::Layout, _: &(impl RawRow + ?Sized)) -> bool {
-        false
+    fn quick_rows<const N: usize>(&mut self, _: &Self::Layout, _: impl RawRows) -> usize {
+        0
+    }
+
+    /// The same for one row. Readers call this just before [`row`](Self::row).
+    #[inline]
+    fn quick_row(&mut self, layout: &Self::Layout, row: impl RawRow) -> bool {
+        self.quick_rows::<1>(layout, One(row)) == 1
+    }
+
+    /// Takes up to a [`BLOCK`] of rows in their order, and says how many went the quick way. Each
+    /// of the others is given to `declined`.
+    #[inline(always)]
+    fn quick_block<R: RawRows>(
+        &mut self,
+        layout: &Self::Layout,
+        rows: R,
+        mut declined: impl FnMut(&mut Self, R::Row),
+    ) -> u64 {
+        // Setting up a whole block costs as much as taking some rows one by one.
+        let first = if rows.count() < 16 { 0 } else { self.quick_rows::<BLOCK>(layout, rows) };
+        let mut taken = first;
+        for index in first..rows.count() {
+            match self.quick_rows::<1>(layout, rows.only(index)) {
+                0 => declined(self, rows.row(index)),
+                _ => taken += 1,
+            }
+        }
+        taken as u64
     }
 
     /// Takes a row that has a cell for each column.

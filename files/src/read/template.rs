@@ -71,6 +71,7 @@ impl Template {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Line<'a> {
     bytes: &'a [u8],
     pub cells: &'a [Range<usize>],

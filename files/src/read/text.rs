@@ -20,11 +20,14 @@ use super::{
     outcome::Outcome,
     records::Feeder,
     saved,
-    sink::{Fault, Sink},
+    sink::{BLOCK, Fault, Sink},
     sniff::sniff,
     table::{Table, titles_remark},
 };
-use crate::cell::{number::Mark, raw::PlainRow};
+use crate::cell::{
+    number::Mark,
+    raw::{PlainRow, PlainRows},
+};
 
 /// Reads all of `source`, adding to `remarks`. Faults are placed by line.
 pub fn read<S: Sink>(
@@ -114,10 +117,11 @@ fn work<S: Sink>(
             simdutf8::basic::from_utf8(bytes)
                 .map_err(|_| (invalid_at(), not_valid(encoding_rs::UTF_8)))
         });
+        let mut breaks = None;
         match (text, framing, table) {
             (Err((at, cause)), ..) => outcome.fail(at, Fault::fatal(cause)),
             (Ok(text), Framing::Delimited(dialect), Some(table)) => {
-                delimited(text, dialect, table, sink, &mut outcome)
+                breaks = Some(delimited(text, dialect, table, sink, &mut outcome));
             }
             (Ok(text), ..) => {
                 let mut object = Object::default();
@@ -132,7 +136,7 @@ fn work<S: Sink>(
             .faults
             .iter_mut()
             .for_each(|(place, _)| *place = line_breaks(&bytes[..*place as usize]));
-        let lines = line_breaks(bytes);
+        let lines = breaks.unwrap_or_else(|| line_breaks(bytes));
         let ledger = &mut *ledger.lock().unwrap_or_else(PoisonError::into_inner);
         ledger.early.insert(index, (outcome, lines));
         while let Some((outcome, lines)) = ledger.early.remove(&ledger.next) {
@@ -145,33 +149,42 @@ fn work<S: Sink>(
     }
 }
 
+/// Gives the line breaks in `text`.
 fn delimited<S: Sink>(
     text: &str,
     dialect: Dialect,
     table: &Table<S>,
     sink: &mut S,
     outcome: &mut Outcome,
-) {
+) -> u64 {
     let (mut records, mut cells) = (Records::new(text, dialect), Vec::new());
-    let (mut starts, ends_whole) = (vec![0; table.width() + 1], text.ends_with(['\n', '\r']));
+    let (places, ends_whole) = (table.width() + 1, text.ends_with(['\n', '\r']));
+    let (mut starts, mut breaks, mut counted) = (vec![0; places * BLOCK], 0, 0);
     // Where quotes are common, trying the plain way first would only read each record twice.
     let mut patience = 8_u32;
     loop {
-        let start = records.position;
-        if patience > 0 && records.read_plain(&mut starts) {
+        let count = if patience > 0 { records.read_plain(&mut starts, places) } else { 0 };
+        if count > 0 {
             patience = 8;
-            if sink.quick_row(&table.layout, &PlainRow { buffer: text.as_bytes(), starts: &starts })
-            {
-                outcome.rows += 1;
-            } else {
+            breaks += count as u64 + line_breaks(&text.as_bytes()[counted..starts[0]]);
+            counted = records.position;
+            let rows = PlainRows { buffer: text.as_bytes(), starts: &starts, places, count };
+            let declined = |sink: &mut S, PlainRow { starts, .. }| {
                 cells.clear();
-                cells.extend(starts.windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()));
-                table.feed_declined(sink, &cells, start, outcome);
-            }
+                cells.extend(
+                    starts[..places].windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()),
+                );
+                table.feed_declined(sink, &cells, starts[0], outcome);
+            };
+            let taken = sink.quick_block(&table.layout, rows, declined);
+            outcome.rows += taken;
             continue;
         }
         patience = patience.saturating_sub(1);
-        let Some(result) = records.read(&mut cells) else { return };
+        let start = records.position;
+        let Some(result) = records.read(&mut cells) else {
+            return breaks + line_breaks(&text.as_bytes()[counted..]);
+        };
         let later_lines = lines(&text[start..records.position]).skip(1);
         let mut later_lines = later_lines.map(|(_, line)| line).filter(|line| !line.is_empty());
         outcome.swallowing += u64::from(later_lines.any(|line| {

@@ -5,7 +5,7 @@ use ratebook_core::{Tally, Time};
 use super::{
     context::Context,
     groups::{Groups, Member},
-    ids::Seen,
+    ids::{Id, Seen},
     watch::print::{Print, hash},
 };
 
@@ -28,9 +28,9 @@ impl Counts {
 #[inline]
 pub fn see_id(
     context: &Context<'_>,
-    id: &[u8],
-    (product, time, calls): (usize, Time, u64),
+    id: Id,
+    (time, calls): (Time, u64),
     (print, member): (Print, Member),
 ) -> Seen {
-    context.ids.insert(product, id, hash((time, calls, print, member.print)) as u32)
+    context.ids.insert(id, hash((time, calls, print, member.print)) as u32)
 }

@@ -50,7 +50,7 @@ fn key(product: u32, cells: &[u8]) -> u64 {
 }
 
 #[inline(always)]
-fn cell<'a>(source: &'a Source, row: &'a (impl RawRow + ?Sized)) -> &'a [u8] {
+fn cell<'a>(source: &'a Source, row: &'a impl RawRow) -> &'a [u8] {
     let is_blank = |cell: &[u8]| !source.constant.is_empty() && cell.trim_ascii().is_empty();
     let own = source.index.map(|at| row.cell(at)).filter(|cell| !is_blank(cell));
     own.unwrap_or(source.constant.as_bytes())
@@ -62,7 +62,7 @@ impl Groups {
     pub fn of(
         &mut self,
         columns: &[Source],
-        row: &(impl RawRow + ?Sized),
+        row: &impl RawRow,
         product: usize,
         tally: &mut Tally,
     ) -> Result<Member> {

@@ -4,10 +4,32 @@
 //! different ids among 100 million share those bits about once in two million runs, and even then
 //! the run stops with an error rather than dropping a row.
 
-use std::sync::{Mutex, PoisonError};
+use std::{
+    hint::black_box,
+    sync::{Mutex, PoisonError},
+};
 
 /// Many small tables, so that threads rarely meet and growing one takes little spare memory.
 const SHARDS: usize = 1024;
+const FETCHED: usize = 16;
+
+/// The bits that are kept of one product's id.
+#[derive(Clone, Copy)]
+pub struct Id {
+    shard: u16,
+    high: u32,
+    low: u32,
+}
+
+impl Id {
+    #[inline]
+    pub fn of(product: usize, id: &[u8]) -> Self {
+        // Not as the seed: on a short id, a small change of seed can cancel a change of digit.
+        let hash = xxhash_rust::xxh3::xxh3_128(id) ^ ((product as u128) << 32);
+        let shard = ((hash >> 64) as usize % SHARDS) as u16;
+        Self { shard, high: (hash >> 32) as u32, low: hash as u32 | 1 }
+    }
+}
 
 pub struct Ids(Vec<Shard>);
 
@@ -36,12 +58,28 @@ impl Ids {
         Self((0..SHARDS).map(|_| Shard::default()).collect())
     }
 
+    /// Brings the slots of some ids into the cache. Waiting for memory is most of a look-up, and
+    /// these loads wait side by side, which they could not do between one lock and the next.
     #[inline]
-    pub fn insert(&self, product: usize, id: &[u8], content: u32) -> Seen {
-        // Not as the seed: on a short id, a small change of seed can cancel a change of digit.
-        let hash = xxhash_rust::xxh3::xxh3_128(id) ^ ((product as u128) << 32);
-        let (entry, shard) =
-            ([(hash >> 32) as u32, hash as u32 | 1, content], (hash >> 64) as usize % SHARDS);
+    pub fn fetch(&self, ids: &[Option<Id>]) {
+        for ids in ids.chunks(FETCHED).filter(|ids| ids.len() > 1) {
+            let shard = |id: &Id| &self.0[usize::from(id.shard)].0;
+            black_box(ids.iter().flatten().filter(|id| shard(id).is_poisoned()).count());
+            let tables: [_; FETCHED] = std::array::from_fn(|at| {
+                let id = ids.get(at)?.as_ref()?;
+                Some((shard(id).try_lock().ok()?, id.high))
+            });
+            let words = tables.iter().flatten().flat_map(|(table, high)| {
+                let home = home(&table.slots, *high);
+                [0, 5, 10].map(|step| table.slots.get(home + step).map_or(0, |slot| slot[0]))
+            });
+            black_box(words.fold(0, |all, word| all ^ word));
+        }
+    }
+
+    #[inline]
+    pub fn insert(&self, id: Id, content: u32) -> Seen {
+        let (entry, shard) = ([id.high, id.low, content], usize::from(id.shard));
         let mut table = self.0[shard].0.lock().unwrap_or_else(PoisonError::into_inner);
         if table.used * 5 >= table.slots.len() * 4 {
             table.grow(shard);
@@ -68,10 +106,15 @@ impl Table {
     }
 }
 
+#[inline]
+fn home(slots: &[[u32; 3]], high: u32) -> usize {
+    ((u64::from(high) * slots.len() as u64) >> 32) as usize
+}
+
 /// The slot with the entry's hash, or else the free one where it belongs.
 #[inline]
 fn place(slots: &mut [[u32; 3]], [high, low, _]: [u32; 3]) -> &mut [u32; 3] {
-    let mut at = ((u64::from(high) * slots.len() as u64) >> 32) as usize;
+    let mut at = home(slots, high);
     while slots[at][1] != 0 && (slots[at][0], slots[at][1]) != (high, low) {
         at = if at + 1 == slots.len() { 0 } else { at + 1 };
     }
@@ -86,8 +129,11 @@ mod tests {
     fn ids_outlive_the_growth_of_their_tables() {
         let ids = Ids::new();
         for (content, seen) in [(1, Seen::Never), (1, Seen::Alike), (2, Seen::Otherwise)] {
-            assert!((0..150_000_u32).all(|id| ids.insert(0, &id.to_le_bytes(), content) == seen));
+            assert!(
+                (0..150_000_u32)
+                    .all(|id| ids.insert(Id::of(0, &id.to_le_bytes()), content) == seen)
+            );
         }
-        assert_eq!(ids.insert(1, &0_u32.to_le_bytes(), 2), Seen::Never);
+        assert_eq!(ids.insert(Id::of(1, &0_u32.to_le_bytes()), 2), Seen::Never);
     }
 }

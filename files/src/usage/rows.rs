@@ -7,9 +7,10 @@ use super::{
     catalog::{Column, Entry},
     context::Context,
     counts::{Counts, see_id},
-    ids::Seen,
+    ids::{Id, Seen},
+    kinds::kind_of,
     layout::{Layout, Part, Source},
-    sums::{Sums, kind_of},
+    sums::Sums,
     vocabulary::{API, CALLS, ID, PRODUCT, READING, TIME, sums_up},
     watch::{findings::Doubt, print::Print, summed::has_seconds, watcher::Watch},
 };
@@ -65,7 +66,7 @@ impl<'c> Counter<'c> {
         cells: &Cells<'_>,
         parts: &[&Part],
     ) -> Result<(), Fault> {
-        self.sums.forget();
+        self.sums.kinds.forget();
         let labels = layout.common.iter().filter_map(|source| source.index);
         // A remark to the right of the counts may mention a total without being one.
         let is_left = |at: &usize| *at < parts[0].column;
@@ -124,12 +125,12 @@ impl<'c> Counter<'c> {
         let id = id.filter(|id| !self.is_broken(&common[ID], id));
         let Counts { tallies, groups, repeated } = &mut self.counts;
         let tally = tallies[product].get_or_insert_with(|| context.blanks[product].clone());
-        let member = groups.of(&layout.groups, cells, product, tally);
+        let member = groups.of(&layout.groups, &cells, product, tally);
         let member = member.map_err(|error| Fault::fatal(error.reason()))?;
         if let Some(id) = id {
             check_id(&common[ID], id)?;
             let content = (Print::of(api, &values), member);
-            match see_id(context, id.as_bytes(), (product, time, calls), content) {
+            match see_id(context, Id::of(product, id.as_bytes()), (time, calls), content) {
                 Seen::Never => {}
                 Seen::Alike => {
                     *repeated += 1;
@@ -151,18 +152,18 @@ impl<'c> Counter<'c> {
             self.watch.findings.note(Doubt::Time(guess), label, text);
         }
         if id.is_none() {
-            self.watch.see(layout, cells, (product, time, calls), || Print::of(api, &values));
+            self.watch.see(layout, &cells, (product, time, calls), || Print::of(api, &values));
         }
         if across.is_none() {
             let is_one_call = || is_one_call(entry, layout, cells, id, &values);
             if self.watch.judge_count(layout, cells, (product, time, stated), is_one_call) {
-                self.sums.forget();
+                self.sums.kinds.forget();
             }
         } else if has_seconds(time) {
             self.watch.findings.note(Doubt::TimedSheet, label, text);
         }
         self.judge_others(product, layout, cells);
-        if self.sums.wants_kind()
+        if self.sums.kinds.wants_one()
             && let Some(kind) = kind_of(entry, layout, cells, (product, api), &values)
         {
             self.sums.learn(kind, &mut self.counts.tallies);
@@ -185,7 +186,7 @@ impl<'c> Counter<'c> {
         let mut verdicts = own.verdicts.iter();
         if verdicts.any(|&(at, how)| findings.note_verdict(how, &layout.header[at], &cells[at])) {
             // Rows of a known kind are not seen again, and these are to be numbered.
-            self.sums.forget();
+            self.sums.kinds.forget();
         }
     }
 
@@ -293,7 +294,7 @@ impl<'c> Counter<'c> {
         let is_broken = is_error_value(trimmed(text));
         if is_broken {
             self.watch.findings.note(Doubt::ErrorValue, &source.label, text);
-            self.sums.forget();
+            self.sums.kinds.forget();
         }
         is_broken
     }

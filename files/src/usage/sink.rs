@@ -15,7 +15,7 @@ use super::{
 use crate::{
     cell::{
         number::{self, Mark},
-        raw::RawRow,
+        raw::RawRows,
         text::{Cells, folded},
     },
     read::{
@@ -215,9 +215,9 @@ impl Sink for UsageSink<'_> {
     }
 
     #[inline]
-    fn quick_row(&mut self, layout: &Layout, row: &(impl RawRow + ?Sized)) -> bool {
+    fn quick_rows<const N: usize>(&mut self, layout: &Layout, rows: impl RawRows) -> usize {
         let Counter { context, sums, counts, watch, .. } = &mut self.counter;
-        sums.add(context, layout, counts, watch, row).is_some()
+        sums.add::<N>(context, layout, counts, watch, rows)
     }
 
     fn row(&mut self, layout: &Layout, cells: &Cells<'_>) -> Result<(), Fault> {

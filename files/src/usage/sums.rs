@@ -1,89 +1,71 @@
 //! Sums rows before they reach a tally, as a `GROUP BY` would.
 //!
-//! A busy log has few kinds of row: they differ only in their time, their calls and quantities
-//! such as bytes. The first row of a kind is parsed and counted in full. Later ones are recognised
-//! by their raw bytes and summed for each stretch of time, within which the order cannot matter.
+//! A busy log has few [kinds](Kinds) of row. The first row of a kind is parsed and counted in full.
+//! Later ones are recognised by their raw bytes and summed for each stretch of time, within which
+//! the order cannot matter.
 
-use std::{hash::Hasher, ops::Range};
+use std::ops::Range;
 
-use foldhash::{SharedSeed, fast::FoldHasher};
-use hashbrown::HashTable;
 use ratebook_core::{Group, Result, Tally, Time, Value};
 
 use super::{
-    catalog::{Column, Entry},
     context::Context,
     counts::{Counts, see_id},
     groups::Member,
-    ids::Seen,
+    ids::{Id, Seen},
+    kinds::{Kind, Kinds},
     layout::{Layout, MOST_QUANTITIES},
-    watch::{
-        print::{Print, hash},
-        watcher::Watch,
-    },
+    scan::{Scanned, are_within, first_refused},
+    watch::watcher::Watch,
 };
-use crate::{
-    cell::{
-        raw::RawRow,
-        text::{Cells, is_total_label},
-        time::Minute,
-    },
-    tencent::fields::may_hold_more,
+use crate::cell::{
+    raw::{RawRow, RawRows},
+    time::Minute,
 };
 
+const HOUR: i64 = 3_600_000;
 const MOST_KINDS: usize = 4_096;
-const CODES: usize = 2_048;
 /// Enough for a log in time order, and then for an unsorted month of some forty kinds.
 const FEW_SLOTS: usize = 1 << 10;
 const MANY_SLOTS: usize = 1 << 15;
-/// Larger numbers go the long way, so that an overflow is reported with its line.
-const LARGE: u64 = 1 << 31;
-
-pub struct Kind {
-    pub product: usize,
-    pub api: usize,
-    pub values: Vec<Value<'static>>,
-    /// For each quantity that it has, its column and the one that takes the total.
-    pub totals: [Option<(usize, usize)>; MOST_QUANTITIES],
-    /// Of all but its quantities.
-    pub print: Print,
-}
-
-/// A counted row as a kind whose quantities are totals, if such rows can be summed.
-pub fn kind_of(
-    entry: &Entry,
-    layout: &Layout,
-    cells: &Cells<'_>,
-    (product, api): (usize, usize),
-    values: &[Value<'_>],
-) -> Option<Kind> {
-    let own = |(value, column): (&Value<'_>, &Column)| match *value {
-        Value::Absent => Some(Value::Absent),
-        Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
-        Value::Choice(index) => Some(Value::Choice(index)),
-        _ => None,
-    };
-    let mut values: Vec<_> = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
-    let mut totals = [None; MOST_QUANTITIES];
-    for (total, &index) in totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
-        let mut sources = layout.products[product].sources.iter();
-        if let Some((column, _)) =
-            sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
-        {
-            let name = entry.columns[*column].field.summed_in?;
-            let sum = entry.columns.iter().position(|column| column.field.name.id == name)?;
-            *total = Some((*column, sum));
-            values[*column] = Value::Absent;
-        }
-    }
-    Some(Kind { product, api, print: Print::of(api, &values), values, totals })
-}
 
 #[derive(Clone)]
-struct Sum {
+struct Slot {
     kind: usize,
+    /// That of a [`Member`] of the group.
+    serial: u32,
     group: Group,
     stretch: Range<Time>,
+    sum: Sum,
+}
+
+impl Slot {
+    #[inline(always)]
+    fn is_for<const N: usize>(&self, scanned: &Scanned<N>, row: usize, member: Member) -> bool {
+        (self.kind, self.serial) == (scanned.kinds[row], member.serial)
+            && self.stretch.contains(&scanned.times[row])
+    }
+}
+
+/// Where a row of no group has its slot, before that is cut down to their number.
+#[inline(always)]
+fn place(time: Time, kind: usize) -> usize {
+    let hour = time.unix_millis().cast_unsigned() / HOUR.cast_unsigned();
+    (hour as usize).wrapping_mul(41).wrapping_add(kind)
+}
+
+/// The low bits of each row's place, which are enough for [`MANY_SLOTS`].
+#[inline(always)]
+fn places<const N: usize>(Scanned { clean, times, kinds, .. }: &Scanned<N>) -> [u16; N] {
+    let start = times[0].unix_millis().max(0) / HOUR * HOUR;
+    match are_within(times[..*clean].iter().map(|time| time.unix_millis()), start..start + HOUR) {
+        true => std::array::from_fn(|row| place(times[0], kinds[row]) as u16),
+        false => std::array::from_fn(|row| place(times[row], kinds[row]) as u16),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sum {
     first: Time,
     last: Time,
     /// Zero in a free slot.
@@ -91,252 +73,181 @@ struct Sum {
     quantities: [u64; MOST_QUANTITIES],
 }
 
-/// What tells one kind of row from another.
-struct Key {
-    hash: u64,
-    /// The file, whether the count is blank, and for each quantity whether it is absent, zero or more: notes tell those apart.
-    shape: u64,
-    cells: Box<[u8]>,
+impl Sum {
+    fn empty(at: Time) -> Self {
+        Self { first: at, last: at, calls: 0, quantities: [0; MOST_QUANTITIES] }
+    }
+
+    /// `None` on an overflow.
+    #[inline(always)]
+    fn with<const N: usize>(mut self, scanned: &Scanned<N>, row: usize) -> Option<Self> {
+        let (calls, time) = (u64::from(scanned.calls[row]), scanned.times[row]);
+        for (total, each) in self.quantities.iter_mut().zip(&scanned.quantities) {
+            *total = total.checked_add(u64::from(each[row]) * calls)?;
+        }
+        self.calls = self.calls.checked_add(calls)?;
+        (self.first, self.last) = (self.first.min(time), self.last.max(time));
+        Some(self)
+    }
 }
 
 #[derive(Default)]
 pub struct Sums {
-    by_key: HashTable<(Key, usize)>,
-    /// The kinds last found for some [codes](RawRow::code) and shapes.
-    by_code: Vec<(Option<(u64, u64)>, usize)>,
-    kinds: Vec<Kind>,
-    slots: Vec<Sum>,
+    pub kinds: Kinds,
+    slots: Vec<Slot>,
     /// How many sums have lost their slot before their time was over.
     crowding: usize,
-    scratch: Vec<u8>,
     minute: Minute,
-    /// The last row's key, if the row was clean but of no known kind.
-    unknown: Option<Key>,
     /// A sum that its tally refused.
     failure: Option<ratebook_core::Error>,
 }
 
-/// The cells of `runs` as one string of bytes, which different cells never share.
-#[inline(always)]
-fn key_cells<'a>(
-    row: &'a (impl RawRow + ?Sized),
-    runs: &[Range<usize>],
-    scratch: &'a mut Vec<u8>,
-) -> &'a [u8] {
-    if let [run] = runs
-        && let Some(cells) = row.joined(run)
-    {
-        return cells;
-    }
-    scratch.clear();
-    let mut add = |bytes: &[u8]| {
-        scratch.extend_from_slice(bytes);
-        // UTF-8 never has this byte.
-        scratch.push(0xff);
-    };
-    for run in runs {
-        match row.joined(run) {
-            Some(cells) => add(cells),
-            None => run.clone().for_each(|at| add(row.cell(at))),
-        }
-    }
-    scratch
-}
-
-/// Whether an id stands as it is: not padded, not a null, and not a spreadsheet's error or float.
-#[inline(always)]
-fn is_clean_id(id: &[u8]) -> bool {
-    id.first()
-        .zip(id.last())
-        .is_some_and(|(a, z)| a.is_ascii_alphanumeric() && z.is_ascii_graphic())
-        && !matches!(id, [_, b'.', ..] | b"NULL" | b"null" | [b'E', b'r', b'r', b':', ..])
-}
-
 impl Sums {
-    /// Adds a row if it is clean and of a known kind.
+    /// Adds the first of at most `N` rows, for as long as they are clean and of a known kind. Says how many.
     #[inline(always)]
-    pub fn add(
+    pub fn add<const N: usize>(
         &mut self,
         context: &Context<'_>,
         layout: &Layout,
         counts: &mut Counts,
         watch: &mut Watch,
-        row: &(impl RawRow + ?Sized),
-    ) -> Option<()> {
-        self.unknown = None;
-        let has_ids = layout.roles.as_ref()?.id.is_some();
-        match has_ids || !layout.groups.is_empty() || watch.looks_at_rows(layout) {
-            true => self.add_as::<false>(context, layout, counts, watch, row),
-            false => self.add_as::<true>(context, layout, counts, watch, row),
+        rows: impl RawRows,
+    ) -> usize {
+        self.kinds.forget();
+        let Some(roles) = layout.roles.as_ref().filter(|_| !watch.summed.wants(layout)) else {
+            return 0;
+        };
+        let scanned = &mut Scanned::<N>::new(rows.count());
+        scanned.check_texts(layout, roles, rows);
+        scanned.read_counts(roles, rows);
+        scanned.find_kinds(roles, &mut self.kinds, rows);
+        scanned.read_times(roles.time, (&context.clocks, &self.kinds), &mut self.minute, rows);
+        let scanned = &*scanned;
+        let (mut taken, mut repeated_blanks) = (0, 0);
+        if roles.id.is_none() && layout.groups.is_empty() && !watch.looks_at_rows(layout) {
+            // Found beforehand, since no later row can be added until this one's slot is known.
+            let (places, tallies) = (places(scanned), &mut counts.tallies);
+            loop {
+                let (slots, places) = (&mut self.slots[..], &places);
+                taken = first_refused::<N>(taken..scanned.clean, move |row| {
+                    let slot = &mut slots[usize::from(places[row]) & slots.len().wrapping_sub(1)];
+                    slot.is_for(scanned, row, Member::UNGROUPED).then_some(())?;
+                    slot.sum.with(scanned, row).map(|sum| slot.sum = sum)
+                });
+                let mut has_room = |row| {
+                    self.sum_for(context, tallies, scanned, row, Member::UNGROUPED)?
+                        .with(scanned, row)
+                };
+                if taken == scanned.clean || has_room(taken).is_none() {
+                    break;
+                }
+            }
+        } else {
+            let Counts { tallies, groups, repeated } = counts;
+            let mut ids = [None; N];
+            if let Some(at) = roles.id {
+                for (row, id) in ids[..scanned.clean].iter_mut().enumerate() {
+                    let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
+                    *id = (!cells.is_blank(at)).then(|| Id::of(kind.product, cells.cell(at)));
+                }
+                context.ids.fetch(&ids[..scanned.clean]);
+            }
+            taken = first_refused::<N>(0..scanned.clean, |row| {
+                let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
+                let (product, print, totals) = (kind.product, kind.print, kind.totals);
+                let print = || {
+                    let given = totals.iter().zip(&scanned.quantities);
+                    let given = given.filter_map(|(total, each)| Some(((*total)?.0, each[row])));
+                    given.fold(print, |print, (at, each)| print.with(at, Value::Count(each.into())))
+                };
+                let member =
+                    groups.of(&layout.groups, &cells, product, tallies[product].as_mut()?).ok()?;
+                let sum = self.sum_for(context, tallies, scanned, row, member)?;
+                let grown = sum.with(scanned, row)?;
+                let (time, calls) = (scanned.times[row], scanned.calls[row].into());
+                match ids[row].map(|id| see_id(context, id, (time, calls), (print(), member))) {
+                    None => watch.see(layout, &cells, (product, time, calls), print),
+                    Some(Seen::Never) => {}
+                    Some(Seen::Alike) => {
+                        *repeated += 1;
+                        repeated_blanks += u64::from(scanned.has_blank_count(row));
+                        return Some(());
+                    }
+                    Some(Seen::Otherwise) => return None,
+                }
+                *sum = grown;
+                Some(())
+            });
         }
+        if roles.calls.is_some() {
+            let blanks = (0..taken).filter(|row| scanned.has_blank_count(*row)).count();
+            watch.findings.more_blanks += blanks as u64 - repeated_blanks;
+        }
+        taken
     }
 
-    /// A `PLAIN` row has no id or group and is not watched, so its copy of this is far shorter.
+    /// The sum that a row belongs in, or `None` if no call can be recorded at its time.
     #[inline(always)]
-    fn add_as<const PLAIN: bool>(
+    fn sum_for<const N: usize>(
         &mut self,
         context: &Context<'_>,
-        layout: &Layout,
-        Counts { tallies, groups, repeated }: &mut Counts,
-        watch: &mut Watch,
-        row: &(impl RawRow + ?Sized),
-    ) -> Option<()> {
-        let roles = layout.roles.as_ref()?;
-        let needs_a_look =
-            |&at: &usize| is_total_label(at, row.words(at)) || may_hold_more(row.words(at));
-        if roles.unique.iter().any(|&at| !row.is_blank(at))
-            || layout.unread.iter().any(needs_a_look)
-            || watch.summed.wants(layout)
-        {
-            return None;
+        tallies: &mut [Option<Tally>],
+        scanned: &Scanned<N>,
+        row: usize,
+        member: Member,
+    ) -> Option<&mut Sum> {
+        let place =
+            place(scanned.times[row], scanned.kinds[row]).wrapping_add(member.serial as usize * 43);
+        let mut index = place & (self.slots.len() - 1);
+        if !self.slots[index].is_for(scanned, row, member) {
+            index = self.reuse(
+                context,
+                tallies,
+                place,
+                (scanned.kinds[row], member, scanned.times[row]),
+            )?;
         }
-        let id = roles.id.filter(|_| !PLAIN).map(|at| row.cell(at)).filter(|id| !id.is_empty());
-        if id.is_some_and(|id| !is_clean_id(id)) {
-            return None;
-        }
-        let (calls, is_blank) = match roles.calls {
-            None => (1, false),
-            Some(at) if row.is_blank(at) && !roles.has_default_calls => (1, true),
-            Some(at) => (row.count(at).filter(|calls| (1..LARGE).contains(calls))?, false),
-        };
-        let (mut quantities, mut shape) = (
-            [0; MOST_QUANTITIES],
-            (roles.serial << 1 | u64::from(is_blank)) << (2 * MOST_QUANTITIES),
-        );
-        for (index, (quantity, &at)) in quantities.iter_mut().zip(&roles.quantities).enumerate() {
-            match row.count(at) {
-                Some(each @ ..LARGE) => {
-                    *quantity = each * calls;
-                    shape |= (1 + u64::from(each > 0)) << (2 * index);
-                }
-                None if row.is_blank(at) => {}
-                _ => return None,
-            }
-        }
-        let kind = self.kind(row, &roles.key, shape)?;
-        let product = self.kinds[kind].product;
-        let clock = &context.clocks[product];
-        let stamped = row.stamp(roles.time).map(|stamp| clock.stamped(stamp));
-        let time =
-            stamped.unwrap_or_else(|| clock.clean_after(&mut self.minute, row.cell(roles.time)))?;
-        let member = match PLAIN {
-            true => Member::UNGROUPED,
-            false => groups.of(&layout.groups, row, product, tallies[product].as_mut()?).ok()?,
-        };
-        let slot = ((time.unix_millis().cast_unsigned() / 3_600_000) as usize)
-            .wrapping_mul(41)
-            .wrapping_add(kind + member.serial as usize * 43)
-            & (self.slots.len() - 1);
-        let sum = &self.slots[slot];
-        if (sum.kind, sum.group) != (kind, member.group) || !sum.stretch.contains(&time) {
-            let stretch = context.blanks[product].stretch(time)?;
-            self.crowding += usize::from(time < sum.stretch.end);
-            if self.crowding == FEW_SLOTS && self.slots.len() < MANY_SLOTS {
-                self.renew_slots(MANY_SLOTS, tallies);
-            }
-            self.flush(slot, tallies);
-            self.slots[slot] = Sum {
-                kind,
-                group: member.group,
-                stretch,
-                first: time,
-                last: time,
-                calls: 0,
-                quantities: [0; MOST_QUANTITIES],
-            };
-        }
-        let (sum, own) = (&mut self.slots[slot], quantities);
-        for (quantity, before) in quantities.iter_mut().zip(sum.quantities) {
-            *quantity = quantity.checked_add(before)?;
-        }
-        let all_calls = sum.calls.checked_add(calls)?;
-        let print = || {
-            let kind = &self.kinds[kind];
-            let given = kind.totals.iter().zip(own).filter_map(|(c, q)| Some(((*c)?.0, q / calls)));
-            given.fold(kind.print, |print, (column, each)| print.with(column, Value::Count(each)))
-        };
-        match id.map(|id| see_id(context, id, (product, time, calls), (print(), member))) {
-            None if PLAIN => {}
-            None => watch.see(layout, row, (product, time, calls), print),
-            Some(Seen::Never) => {}
-            Some(Seen::Alike) => {
-                *repeated += 1;
-                return Some(());
-            }
-            Some(Seen::Otherwise) => return None,
-        }
-        (sum.calls, sum.quantities) = (all_calls, quantities);
-        (sum.first, sum.last) = (sum.first.min(time), sum.last.max(time));
-        watch.findings.more_blanks += u64::from(is_blank);
-        Some(())
+        Some(&mut self.slots[index].sum)
     }
 
-    /// The kind with the row's cells in `runs` and this shape.
-    #[inline(always)]
-    fn kind(
+    #[inline(never)]
+    fn reuse(
         &mut self,
-        row: &(impl RawRow + ?Sized),
-        runs: &[Range<usize>],
-        shape: u64,
+        context: &Context<'_>,
+        tallies: &mut [Option<Tally>],
+        place: usize,
+        (kind, member, time): (usize, Member, Time),
     ) -> Option<usize> {
-        let code = row.code(runs).map(|code| (code, shape));
-        let line = code.map(|code| hash(code) as usize % CODES);
-        if let Some(&(known, kind)) = line.and_then(|line| self.by_code.get(line))
-            && known == code
-        {
-            return Some(kind);
+        let stretch = context.blanks[self.kinds.all[kind].product].stretch(time)?;
+        self.crowding += usize::from(time < self.slots[place & (self.slots.len() - 1)].stretch.end);
+        if self.crowding == FEW_SLOTS && self.slots.len() < MANY_SLOTS {
+            self.renew_slots(MANY_SLOTS, tallies);
         }
-        let cells = key_cells(row, runs, &mut self.scratch);
-        let mut hasher = FoldHasher::with_seed(shape, SharedSeed::global_fixed());
-        hasher.write(cells);
-        let hash = hasher.finish();
-        let is_same = |(key, _): &(Key, usize)| key.shape == shape && *key.cells == *cells;
-        let Some(&(_, kind)) = self.by_key.find(hash, is_same) else {
-            self.unknown = Some(Key { hash, shape, cells: cells.into() });
-            return None;
-        };
-        if let Some(line) = line {
-            self.by_code.resize(CODES, (None, 0));
-            self.by_code[line] = (code, kind);
-        }
-        Some(kind)
+        let (index, Member { group, serial, .. }) = (place & (self.slots.len() - 1), member);
+        self.flush(index, tallies);
+        self.slots[index] = Slot { kind, serial, group, stretch, sum: Sum::empty(time) };
+        Some(index)
     }
 
-    /// Keeps the row that [`add`](Self::add) last refused from becoming a kind.
-    pub fn forget(&mut self) {
-        self.unknown = None;
-    }
-
-    /// Whether the row that [`add`](Self::add) last refused was clean, but of no known kind.
-    pub fn wants_kind(&self) -> bool {
-        self.unknown.is_some()
-    }
-
-    /// Remembers that row's kind, once its product's tally has taken it.
+    /// Remembers the kind that the last row [wants](Kinds::wants_one), once its tally has taken it.
     pub fn learn(&mut self, kind: Kind, tallies: &mut [Option<Tally>]) {
-        let Some(key) = self.unknown.take() else { return };
-        if self.kinds.len() == MOST_KINDS || self.slots.is_empty() {
+        if self.kinds.all.len() == MOST_KINDS || self.slots.is_empty() {
             self.renew_slots(self.slots.len().max(FEW_SLOTS), tallies);
             self.kinds.clear();
-            self.by_key.clear();
-            self.by_code.clear();
         }
-        self.by_key.insert_unique(key.hash, (key, self.kinds.len()), |known| known.0.hash);
-        self.kinds.push(kind);
+        self.kinds.learn(kind);
     }
 
     #[cold]
     fn renew_slots(&mut self, count: usize, tallies: &mut [Option<Tally>]) {
         (0..self.slots.len()).for_each(|slot| self.flush(slot, tallies));
         let never = Time::from_unix_millis(0);
-        let free = Sum {
+        let free = Slot {
             kind: 0,
+            serial: 0,
             group: Group::NONE,
             stretch: never..never,
-            first: never,
-            last: never,
-            calls: 0,
-            quantities: [0; MOST_QUANTITIES],
+            sum: Sum::empty(never),
         };
         self.slots = vec![free; count];
     }
@@ -348,8 +259,8 @@ impl Sums {
     }
 
     fn flush(&mut self, slot: usize, tallies: &mut [Option<Tally>]) {
-        let sum = &self.slots[slot];
-        let Some(kind) = self.kinds.get_mut(sum.kind).filter(|_| sum.calls > 0) else { return };
+        let Slot { kind, group, sum, .. } = self.slots[slot];
+        let Some(kind) = self.kinds.all.get_mut(kind).filter(|_| sum.calls > 0) else { return };
         let Some(tally) = &mut tallies[kind.product] else { return };
         // An empty row at the last time keeps the span of the usage.
         let rows = [(sum.first, sum.calls, sum.quantities), (sum.last, 0, [0; MOST_QUANTITIES])];
@@ -359,8 +270,7 @@ impl Sums {
             {
                 kind.values[column] = Value::Count(total);
             }
-            if let Err(error) = tally.record_row_for(sum.group, time, kind.api, &kind.values, calls)
-            {
+            if let Err(error) = tally.record_row_for(group, time, kind.api, &kind.values, calls) {
                 self.failure.get_or_insert(error);
             }
         }

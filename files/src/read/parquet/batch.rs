@@ -8,13 +8,13 @@ use std::{
 };
 
 use super::{kind::Number, texts::Texts};
-use crate::cell::raw::{RawRow, Stamp};
+use crate::cell::raw::{RawRow, RawRows, Stamps};
 
 pub struct Numbers {
     pub kind: Number,
     /// One for each row.
     pub values: Vec<i64>,
-    /// Empty if no row is null.
+    /// It ends where no later row is null.
     pub nulls: Vec<bool>,
     /// Written only when some row's is asked for.
     pub texts: OnceCell<Texts>,
@@ -54,30 +54,27 @@ pub struct Batch<'b> {
     pub rows: usize,
     /// The first code that this thread has not used in this file.
     pub next_code: &'b Cell<u64>,
-    pub codes: OnceCell<Vec<u64>>,
+    pub codes: OnceCell<Option<(u64, Vec<u32>)>>,
 }
 
 impl Batch<'_> {
     /// Numbers the rows so that equal numbers mean equal cells in `runs`; none if those vary too much.
-    #[cold]
-    fn coded(&self, runs: &[Range<usize>]) -> Option<Vec<u64>> {
+    #[inline(never)]
+    fn coded(&self, runs: &[Range<usize>]) -> Option<(u64, Vec<u32>)> {
         let (mut codes, mut count) = (vec![0; self.rows], 1_u32);
         for column in runs.iter().flat_map(|run| &self.columns[run.clone()]) {
-            let step = u64::from(count);
+            let step = count;
             match column {
                 Column::Texts(texts) => {
                     let entries = u32::try_from(texts.entries()).ok();
                     count = count.checked_mul(entries.filter(|n| (*n as usize) < self.rows)?)?;
-                    codes
-                        .iter_mut()
-                        .zip(&texts.codes)
-                        .for_each(|(sum, own)| *sum += step * u64::from(*own));
+                    codes.iter_mut().zip(&texts.codes).for_each(|(sum, own)| *sum += step * own);
                 }
                 Column::Numbers(numbers) => {
                     let small = |row| match numbers.get(row) {
                         None => Some(0),
                         Some(value) => {
-                            numbers.kind.count(value).filter(|n| *n < 1_023).map(|n| n + 1)
+                            numbers.kind.count(value).filter(|n| *n < 1_023).map(|n| n as u32 + 1)
                         }
                     };
                     count = count.checked_mul(1_024)?;
@@ -89,8 +86,7 @@ impl Batch<'_> {
         }
         let first = self.next_code.get();
         self.next_code.set(first.checked_add(count.into())?);
-        codes.iter_mut().for_each(|code| *code += first);
-        Some(codes)
+        Some((first, codes))
     }
 
     pub fn cells(&self, row: usize) -> Vec<Cow<'_, str>> {
@@ -106,6 +102,7 @@ impl Batch<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Row<'r> {
     pub batch: &'r Batch<'r>,
     pub row: usize,
@@ -145,18 +142,60 @@ impl RawRow for Row<'_> {
             Column::Numbers(numbers) => numbers.kind.count(numbers.get(self.row)?),
         }
     }
+}
+
+/// Some neighbouring rows of a batch.
+#[derive(Clone, Copy)]
+pub struct Block<'b> {
+    pub batch: &'b Batch<'b>,
+    pub first: usize,
+    pub count: usize,
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn numbers(&self, at: usize) -> Option<(Number, &[i64])> {
+        let Column::Numbers(numbers) = &self.batch.columns[at] else { return None };
+        Some((numbers.kind, &numbers.values[self.first..][..self.count]))
+    }
+}
+
+impl<'b> RawRows for Block<'b> {
+    type Row = Row<'b>;
 
     #[inline(always)]
-    fn stamp(&self, at: usize) -> Option<Stamp> {
-        match &self.batch.columns[at] {
-            Column::Texts(_) => None,
-            Column::Numbers(numbers) => numbers.kind.stamp(numbers.get(self.row)?),
+    fn count(self) -> usize {
+        self.count
+    }
+
+    #[inline(always)]
+    fn row(self, index: usize) -> Row<'b> {
+        Row { batch: self.batch, row: self.first + index }
+    }
+
+    #[inline(always)]
+    fn only(self, index: usize) -> impl RawRows {
+        Self { batch: self.batch, first: self.first + index, count: 1 }
+    }
+
+    #[inline(always)]
+    fn integers(&self, at: usize) -> Option<&[i64]> {
+        let (kind, values) = self.numbers(at)?;
+        matches!(kind, Number::Exact(0) | Number::Unsigned(_)).then_some(values)
+    }
+
+    #[inline(always)]
+    fn stamps(&self, at: usize) -> Option<Stamps<'_>> {
+        match self.numbers(at)? {
+            (Number::Instant(_), millis) => Some(Stamps { millis, are_local: false }),
+            (Number::Local(_), millis) => Some(Stamps { millis, are_local: true }),
+            _ => None,
         }
     }
 
     #[inline(always)]
-    fn code(&self, runs: &[Range<usize>]) -> Option<u64> {
-        let codes = self.batch.codes.get_or_init(|| self.batch.coded(runs).unwrap_or_default());
-        codes.get(self.row).copied()
+    fn codes(&self, runs: &[Range<usize>]) -> Option<(u64, &[u32])> {
+        let (base, codes) = self.batch.codes.get_or_init(|| self.batch.coded(runs)).as_ref()?;
+        Some((*base, &codes[self.first..][..self.count]))
     }
 }

@@ -8,8 +8,6 @@ use parquet::{
     schema::types::ColumnDescriptor,
 };
 
-use crate::cell::raw::Stamp;
-
 /// A column whose every value is held in an `i64`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Number {
@@ -21,7 +19,7 @@ pub enum Number {
     Double,
     Boolean,
     Date,
-    /// Each of these has its steps in a millisecond.
+    /// Each of these has the steps in a millisecond that its file counts in.
     TimeOfDay(i64),
     Instant(i64),
     Local(i64),
@@ -83,19 +81,6 @@ impl Kind {
     }
 }
 
-/// The years 1970 to 9999, in milliseconds.
-const WRITABLE: std::ops::Range<i64> = 0..253_402_300_800_000;
-
-#[inline(always)]
-fn millis(value: i64, steps: i64) -> i64 {
-    // Dividing by a constant is several times quicker.
-    match steps {
-        1 => value,
-        1_000 => value.div_euclid(1_000),
-        _ => value.div_euclid(1_000_000),
-    }
-}
-
 impl Number {
     /// The value as a count, if its text would be a clean one.
     #[inline(always)]
@@ -115,19 +100,29 @@ impl Number {
         }
     }
 
-    #[inline(always)]
-    pub fn stamp(self, value: i64) -> Option<Stamp> {
-        let writable = |steps| Some(millis(value, steps)).filter(|at| WRITABLE.contains(at));
-        match self {
-            Self::Instant(steps) => writable(steps).map(Stamp::Instant),
-            Self::Local(steps) => writable(steps).map(Stamp::Local),
-            _ => None,
+    /// Everything else here takes times in milliseconds.
+    pub fn times_to_millis(self, values: &mut [i64]) {
+        let (Self::TimeOfDay(steps) | Self::Instant(steps) | Self::Local(steps)) = self else {
+            return;
+        };
+        // Dividing by a constant is several times quicker, and more so with no sign.
+        #[inline(always)]
+        fn divide(values: &mut [i64], steps: i64) {
+            match values.iter().fold(0, |all, value| all | value) < 0 {
+                true => values.iter_mut().for_each(|value| *value = value.div_euclid(steps)),
+                false => values.iter_mut().for_each(|value| *value = (*value & i64::MAX) / steps),
+            }
+        }
+        match steps {
+            1 => {}
+            1_000 => divide(values, 1_000),
+            _ => divide(values, 1_000_000),
         }
     }
 
     /// A time beyond the calendar gets a text that no column takes.
     pub fn write(self, value: i64, text: &mut String) {
-        let time = |steps| DateTime::from_timestamp_millis(millis(value, steps));
+        let time = || DateTime::from_timestamp_millis(value);
         let written = match self {
             Self::Exact(places) => return write_decimal(value.into(), places, text),
             Self::Unsigned(mask) => Some(write!(text, "{}", value.cast_unsigned() & mask)),
@@ -135,11 +130,11 @@ impl Number {
             Self::Double => Some(write!(text, "{}", f64::from_bits(value.cast_unsigned()))),
             Self::Boolean => Some(write!(text, "{}", value != 0)),
             Self::Date => NaiveDate::from_epoch_days(value as i32).map(|day| write!(text, "{day}")),
-            Self::TimeOfDay(steps) => {
-                time(steps).map(|at| at.time()).map(|at: NaiveTime| write!(text, "{at}"))
+            Self::TimeOfDay(_) => {
+                time().map(|at| at.time()).map(|at: NaiveTime| write!(text, "{at}"))
             }
-            Self::Instant(steps) => time(steps).map(|at| write!(text, "{at:?}")),
-            Self::Local(steps) => time(steps).map(|at| write!(text, "{:?}", at.naive_utc())),
+            Self::Instant(_) => time().map(|at| write!(text, "{at:?}")),
+            Self::Local(_) => time().map(|at| write!(text, "{:?}", at.naive_utc())),
         };
         text.push_str(if written.is_some() { "" } else { "beyond the calendar" });
     }

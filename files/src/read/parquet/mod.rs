@@ -5,5 +5,14 @@ mod batch;
 mod decode;
 mod file;
 mod kind;
+mod pages;
 pub mod rows;
+mod runs;
 mod texts;
+
+use parquet::errors::ParquetError;
+
+#[cold]
+fn damaged(cause: &str) -> ParquetError {
+    ParquetError::General(cause.into())
+}

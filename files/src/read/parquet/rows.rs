@@ -19,7 +19,7 @@ use parquet::{
 };
 
 use super::{
-    batch::{Batch, Row},
+    batch::{Batch, Block, Row},
     decode::Decoder,
     file::Shared,
     kind::{Binary, Kind},
@@ -30,7 +30,7 @@ use crate::{
     read::{
         options::Options,
         outcome::Outcome,
-        sink::{Fault, Role, Sink},
+        sink::{BLOCK, Fault, Role, Sink},
         source::Stored,
         table::is_blank,
     },
@@ -185,15 +185,16 @@ impl<S: Sink> Table<S> {
                 guarded(|| decoder.fill(column, rows)).map_err(|cause| in_column(name, cause))?;
             }
             let batch = &Batch { columns: &columns, rows, next_code, codes: OnceCell::new() };
-            for row in 0..rows {
-                if sink.quick_row(&self.layout, &Row { batch, row }) {
-                    outcome.rows += 1;
-                    continue;
-                }
-                let cells = batch.cells(row);
-                if !is_blank(&cells) {
-                    outcome.count(first + row + 1, sink.row(&self.layout, &cells));
-                }
+            for start in (0..rows).step_by(BLOCK) {
+                let declined = |sink: &mut S, Row { row, .. }| {
+                    let cells = batch.cells(row);
+                    if !is_blank(&cells) {
+                        outcome.count(first + row + 1, sink.row(&self.layout, &cells));
+                    }
+                };
+                let block = Block { batch, first: start, count: BLOCK.min(rows - start) };
+                let taken = sink.quick_block(&self.layout, block, declined);
+                outcome.rows += taken;
             }
             if outcome.ends_reading(self.skip_bad_rows) {
                 break;

@@ -32,7 +32,7 @@ impl Print {
 
     /// With the calls, and with the cells that nothing reads: rows that differ in a team or a host
     /// are not the same.
-    pub fn finish(self, calls: u64, layout: &Layout, row: &(impl RawRow + ?Sized)) -> u64 {
+    pub fn finish(self, calls: u64, layout: &Layout, row: &impl RawRow) -> u64 {
         let details = layout.details.iter().map(|(at, header)| (header, row.cell(*at)));
         let details = details.filter(|(_, cell)| !cell.is_empty()).map(hash);
         hash((details.fold(self.0, u64::wrapping_add), calls))

@@ -56,7 +56,7 @@ impl Watch {
     pub fn see(
         &mut self,
         layout: &Layout,
-        row: &(impl RawRow + ?Sized),
+        row: &impl RawRow,
         (product, time, calls): (usize, Time, u64),
         print: impl Fn() -> Print,
     ) {
