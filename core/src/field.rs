@@ -131,6 +131,7 @@ impl Field {
     }
 
     /// Checks a value, turning a choice's name into its index.
+    #[inline]
     pub(crate) fn admit<'a>(&self, value: Value<'a>) -> Result<Value<'a>> {
         let id = self.name.id;
         match (self.kind, value) {
@@ -233,7 +234,9 @@ impl<'a> Call<'a> {
     /// Gives one of the product's columns a value, in place of any it had.
     #[must_use]
     pub fn with(mut self, column: &'static str, value: impl Into<Value<'a>>) -> Self {
-        self.values.retain(|(name, _)| *name != column);
+        if let Some(given) = self.values.iter().position(|(name, _)| *name == column) {
+            self.values.remove(given);
+        }
         self.values.push((column, value.into()));
         self
     }

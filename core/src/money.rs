@@ -87,18 +87,14 @@ impl Price {
     #[inline]
     pub(crate) fn steps(self, units: u64, decimals: u32) -> Result<i128> {
         let quick = || {
-            let (up, down) = (
-                decimals.saturating_sub(self.amount.scale()),
-                self.amount.scale().saturating_sub(decimals),
-            );
-            let numerator = self
-                .amount
-                .mantissa()
-                .unsigned_abs()
-                .checked_mul(units.into())?
-                .checked_mul(10_u128.pow(up) * 2)?;
-            let denominator = u128::from(self.per).checked_mul(10_u128.pow(down))?;
-            i128::try_from((numerator / denominator).div_ceil(2)).ok()
+            let power = |exponent: u32| POWERS_OF_TEN.get(exponent as usize).copied();
+            let (mantissa, scale) =
+                (u64::try_from(self.amount.mantissa()).ok()?, self.amount.scale());
+            let twice_each =
+                mantissa.checked_mul(power(decimals.saturating_sub(scale))?)?.checked_mul(2)?;
+            let denominator = self.per.checked_mul(power(scale.saturating_sub(decimals))?)?;
+            let twice = u128::from(twice_each) * u128::from(units) / u128::from(denominator);
+            i128::try_from(twice.div_ceil(2)).ok()
         };
         quick().map_or_else(|| self.of(units)?.steps(decimals), Ok)
     }
@@ -111,6 +107,15 @@ impl Price {
         Ok(Self { amount: amount.ok().or_overflow()?, ..self })
     }
 }
+
+/// Those that fit in a `u64`.
+pub(crate) const POWERS_OF_TEN: [u64; 20] = {
+    let (mut powers, mut exponent) = ([1; 20], 1);
+    while exponent < powers.len() {
+        (powers[exponent], exponent) = (powers[exponent - 1] * 10, exponent + 1);
+    }
+    powers
+};
 
 /// Reads a figure of a declaration exactly as written.
 pub(crate) fn figure(text: &str) -> Result<Decimal> {

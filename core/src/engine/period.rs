@@ -71,6 +71,7 @@ impl PeriodUse {
             }
     }
 
+    #[inline]
     pub fn model<'t>(&self, tally: &'t Tally, tariff: Tariff) -> &'t dyn PricingModel {
         match tally.settings.postpaid_is_off {
             true => &PrepaidOnly,
@@ -97,7 +98,9 @@ impl PeriodUse {
         let is_due = |c: &Charge| {
             c.billed > 0 && matches!(c.rate, Rate::Priced(price) if !price.amount.is_zero())
         };
-        charges.retain(|charge| !charge.is_fee() || is_due(charge));
+        if charges.iter().any(Charge::is_fee) {
+            charges.retain(|charge| !charge.is_fee() || is_due(charge));
+        }
         Ok(charges)
     }
 

@@ -11,8 +11,8 @@ use super::{
 use crate::{
     error::{OrOverflow, Result},
     holding::Holding,
-    money::LINE_DECIMALS,
-    pricing::model::Rate,
+    money::{LINE_DECIMALS, POWERS_OF_TEN, Price},
+    pricing::model::{Charge, PricingModel, Rate, StockModel},
     tally::Tally,
     time::Time,
 };
@@ -44,17 +44,26 @@ impl Moved {
     /// The lines of a period's `entry`th tariff.
     #[inline]
     pub fn of_tariff(tally: &Tally, period: &PeriodUse, entry: usize) -> Result<Self> {
+        Self::of_charges(
+            tally,
+            period,
+            &period.charges_of(tally, tally.settings.tier_basis, entry)?,
+        )
+    }
+
+    #[inline(always)]
+    fn of_charges(tally: &Tally, period: &PeriodUse, charges: &[Charge]) -> Result<Self> {
         let (decimals, mut sum) = (line_decimals(&tally.product), Self::default());
-        for charge in period.charges_of(tally, tally.settings.tier_basis, entry)? {
+        for charge in charges {
             if let Rate::Priced(price) = charge.rate {
                 let off =
                     period.off(price)?.map_or(Ok(0), |off| off.steps(charge.billed, decimals))?;
                 let amount = (price.steps(charge.billed, decimals)? - off)
-                    .checked_mul(10_i128.pow(LINE_DECIMALS - decimals));
+                    .checked_mul(POWERS_OF_TEN[(LINE_DECIMALS - decimals) as usize].into());
                 sum.amount =
                     amount.and_then(|amount| amount.checked_add(sum.amount)).or_overflow()?;
             }
-            *match kind_of(&charge) {
+            *match kind_of(charge) {
                 LineKind::Free => &mut sum.free,
                 LineKind::Rejected => &mut sum.rejected,
                 LineKind::Unpriced => &mut sum.unpriced,
@@ -70,8 +79,50 @@ impl Moved {
 struct Open {
     until: Time,
     used: PeriodUse,
-    /// What each of its tariffs comes to so far.
-    lines: Vec<Moved>,
+    /// One for each of its tariffs.
+    lines: Vec<Line>,
+    /// The index of the tariff last used, and the end of the stretch in which that holds for sure.
+    latest: (usize, Time),
+}
+
+#[derive(Clone, Debug)]
+struct Line {
+    /// What the tariff comes to so far.
+    sum: Moved,
+    uses_tier_count: bool,
+    /// The price of a [`Flat`](crate::Flat) that does not round. Asking it each time would allocate.
+    flat: Option<Price>,
+}
+
+impl Line {
+    fn new(model: &dyn PricingModel) -> Self {
+        let flat = match model.as_stock() {
+            Some(StockModel::Priced { graduated: None, started: false, per, tiers, .. }) => {
+                tiers.first().and_then(|tier| tier.price).map(|amount| Price { amount, per })
+            }
+            _ => None,
+        };
+        Self { sum: Moved::default(), uses_tier_count: model.uses_tier_count(), flat }
+    }
+}
+
+impl Open {
+    /// Adds postpaid units, and gives the index of their tariff.
+    #[inline]
+    fn add_postpaid(&mut self, tally: &Tally, at: Time, units: u64) -> usize {
+        if at < self.latest.1 {
+            self.used.postpaid[self.latest.0].1 += units;
+            return self.latest.0;
+        }
+        let tariff = tally.product.tariff_at(self.used.meter, at);
+        self.used.add_postpaid(tariff, units);
+        let entry = self.used.postpaid.partition_point(|known| known.0 < tariff);
+        if self.lines.len() < self.used.postpaid.len() {
+            self.lines.insert(entry, Line::new(self.used.model(tally, tariff)));
+        }
+        self.latest = (entry, tally.stretches.bounds(at).end);
+        entry
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -98,38 +149,35 @@ impl Running {
         let (product, Demand { meter, part, at, units, .. }) = (&tally.product, demand);
         let open = &mut self.periods[product.0.slots[meter] + part];
         open.take_if(|open| at >= open.until);
-        let Open { used, lines, .. } = open.get_or_insert_with(|| Open {
+        let open = open.get_or_insert_with(|| Open {
             until: period_around(tally, meter, at).end,
             used: PeriodUse::new(tally, meter, part, at),
             lines: Vec::new(),
+            latest: (0, at),
         });
         let (mut moved, mut uncovered, mut left) = (Moved::default(), units, 0);
         if product.meters()[meter].quota_part() == Some(part) {
             (uncovered, left) =
                 self.quota.draw(tally, meter, at, units, |index, holding, units| {
                     let (sum, gain) = match holding.is_bought() {
-                        true => (&mut used.pack, &mut moved.pack),
-                        false => (&mut used.free, &mut moved.free),
+                        true => (&mut open.used.pack, &mut moved.pack),
+                        false => (&mut open.used.free, &mut moved.free),
                     };
                     (*sum, *gain) = (*sum + units, *gain + i128::from(units));
                     drawn(index, holding, units);
                 });
         }
-        let tariff = (uncovered > 0).then(|| product.tariff_at(meter, at));
-        if let Some(tariff) = tariff {
-            used.add_postpaid(tariff, uncovered);
-            if lines.len() < used.postpaid.len() {
-                lines.insert(
-                    used.postpaid.partition_point(|known| known.0 < tariff),
-                    Moved::default(),
-                );
-            }
-        }
-        for (entry, (&(its, _), before)) in used.postpaid.iter().zip(lines).enumerate() {
-            if tariff == Some(its) || used.model(tally, its).uses_tier_count() {
-                moved.add(before, -1)?;
-                *before = Moved::of_tariff(tally, used, entry)?;
-                moved.add(before, 1)?;
+        let grown = (uncovered > 0).then(|| open.add_postpaid(tally, at, uncovered));
+        for (entry, line) in open.lines.iter_mut().enumerate() {
+            if grown == Some(entry) || line.uses_tier_count {
+                moved.add(&line.sum, -1)?;
+                let flat =
+                    line.flat.map(|price| [Charge::priced(open.used.postpaid[entry].1, price)]);
+                line.sum = match flat {
+                    Some(charges) => Moved::of_charges(tally, &open.used, &charges)?,
+                    None => Moved::of_tariff(tally, &open.used, entry)?,
+                };
+                moved.add(&line.sum, 1)?;
             }
         }
         Ok((moved, left))

@@ -203,7 +203,7 @@ impl PricingModel for Tiers {
     fn price(&self, period: &Period<'_>) -> Result<Vec<Charge>> {
         let tier_of = |count: u64| self.tiers.partition_point(|(last, _)| *last < count);
         let end = period.before.checked_add(period.units).or_overflow()?;
-        let (mut priced, mut charges) = (period.before, Vec::new());
+        let (mut priced, mut charges) = (period.before, Vec::with_capacity(4));
         if !self.graduated {
             self.charge(
                 tier_of(period.tier_count),

@@ -92,6 +92,7 @@ impl Cursor {
         if at >= self.window.end {
             self.window = tally.stretches.bounds(at);
         }
+        slip.meters = Vec::with_capacity(counted.meters.len());
         let known = self.running.quota.watch.causes.len();
         for demand in demands_of(tally, at, counted) {
             narrow(demand.units.into())?;
@@ -105,7 +106,9 @@ impl Cursor {
             })?;
             slip.add(&tally.product, (demand.meter, demand.part), moved, drawn, left)?;
         }
-        slip.alerts.extend(self.alerts(tally, known));
+        if self.running.quota.watch.causes.len() > known {
+            slip.alerts.extend(self.alerts(tally, known));
+        }
         Ok(slip)
     }
 

@@ -27,7 +27,7 @@ use crate::{
     },
     tally::{
         Tally,
-        counted::{Counted, Resolved, resolve},
+        counted::{Counted, Resolved, Room, resolve},
     },
     time::{DAY, HOUR, Month, Time},
 };
@@ -161,8 +161,9 @@ impl Tab {
 
     #[inline]
     fn count(&self, at: Time, call: Call<'_>, calls: u64, counted: &mut Counted) -> Result<()> {
-        let (api, values) = resolve(&self.tally.product, call)?;
-        self.tally.count(Resolved { at, api, values: &values, calls }, counted)
+        let room = &mut Room::default();
+        let (api, values) = resolve(&self.tally.product, &call, room)?;
+        self.tally.count(Resolved { at, api, values, calls }, counted)
     }
 
     /// Adds what does not depend on the order of calls: peaks, and the fee of a month with use.

@@ -42,12 +42,27 @@ pub(crate) struct Resolved<'a> {
     pub calls: u64,
 }
 
+/// Holds one call's values, on the stack unless its product has many columns.
+#[derive(Default)]
+pub(crate) struct Room<'a> {
+    few: [Value<'a>; 16],
+    many: Vec<Value<'a>>,
+}
+
 /// A call's API and values by position.
-pub(crate) fn resolve<'a>(product: &Product, call: Call<'a>) -> Result<(usize, Vec<Value<'a>>)> {
+#[inline]
+pub(crate) fn resolve<'a, 'r>(
+    product: &Product,
+    call: &Call<'a>,
+    room: &'r mut Room<'a>,
+) -> Result<(usize, &'r [Value<'a>])> {
     let columns = product.columns();
     let api = Name::find(product.apis(), "API", call.api).map_err(|e| e.in_field("api"))?;
-    let mut values = vec![Value::Absent; columns.len()];
-    for (name, value) in call.values {
+    let values = room.few.get_mut(..columns.len()).unwrap_or_else(|| {
+        room.many = vec![Value::Absent; columns.len()];
+        &mut room.many
+    });
+    for &(name, value) in &call.values {
         let column = columns.iter().position(|column| column.name.id == name).ok_or_else(|| {
             Error::unknown("column", name, columns.iter().map(|column| column.name.id))
         })?;

@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 
 use super::{
     Tally,
-    counted::{Counted, Resolved, resolve},
+    counted::{Counted, Resolved, Room, resolve},
     stretch::Stretch,
 };
 use crate::{
@@ -52,8 +52,9 @@ impl Tally {
     }
 
     fn spread_over_hours(&mut self, during: Range<Time>, call: Call<'_>, calls: u64) -> Result<()> {
-        let ((api, values), mut counted) = (resolve(&self.product, call)?, Counted::default());
-        self.count(Resolved { at: during.start, api, values: &values, calls }, &mut counted)?;
+        let (room, mut counted) = (&mut Room::default(), Counted::default());
+        let (api, values) = resolve(&self.product, &call, room)?;
+        self.count(Resolved { at: during.start, api, values, calls }, &mut counted)?;
         let text = "spread evenly over all hours, though the price depends on the hour.".into();
         counted.remarks.push(Remark { text, warns: false });
         let (slices, counts) = (self.slices(during), std::mem::take(&mut counted.counts));

@@ -24,7 +24,7 @@ use crate::{
     product::definition::Product,
     settings::Settings,
     tally::{
-        counted::{Counted, Level, Resolved, resolve, too_many},
+        counted::{Counted, Level, Resolved, Room, resolve, too_many},
         cuts::Cuts,
         groups::{Group, Groups},
         peak::Peaks,
@@ -163,8 +163,9 @@ impl Tally {
         call: impl Into<Call<'a>>,
         calls: u64,
     ) -> Result<()> {
-        let (api, values) = resolve(&self.product, call.into())?;
-        self.record_row_for(group, at.into(), api, &values, calls)
+        let room = &mut Room::default();
+        let (api, values) = resolve(&self.product, &call.into(), room)?;
+        self.record_row_for(group, at.into(), api, values, calls)
     }
 
     /// [`record`](Self::record) for readers of large files, who resolve names once: `api` is an

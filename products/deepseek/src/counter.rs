@@ -33,6 +33,7 @@ const FIGURES: [(&str, &str, &str, &[&str]); 5] = [
 ];
 
 impl Figure {
+    #[inline(always)]
     fn of(self, row: &Row<'_>) -> Result<Option<Count>> {
         let (each, total, ..) = FIGURES[self as usize];
         match (row.count(2 * self as usize), row.count(2 * self as usize + 1)) {
