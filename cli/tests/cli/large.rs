@@ -18,6 +18,19 @@ fn quoted_line_breaks_keep_rows_whole_and_errors_on_their_true_line() {
 }
 
 #[test]
+fn plain_rows_among_quoted_ones_keep_errors_on_their_true_line() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut row = || {
+        let (team, end) = (["a", "\"b\""][usize::from(rng.u16(..400) == 0)], rng.usize(..3));
+        format!("2025-03-01 09:00:00,{team}{}", ["\n", "\r\n", "\r"][end])
+    };
+    let rows: String = std::iter::repeat_with(&mut row).take(ROWS).collect();
+    let log = format!("time,team\n{rows}never,a\n{rows}");
+    bill(&log, VAT).refuses(&[&format!("line {}, column `time`", 2 + ROWS)]);
+    assert_eq!(bill(&log, &format!("{VAT} --skip-bad-rows")).json(0)["input"]["rows"], 2 * ROWS);
+}
+
+#[test]
 fn a_json_array_keeps_its_true_lines() {
     let item = "{\n\"time\": \"2025-03\",\n\"product\": \"tencent-vat-invoice\", \"x\": \"}]\"},\n";
     let array = |last| {
@@ -50,13 +63,16 @@ fn summed_rows_bill_as_single_ones() {
     let header = "time,product,api,calls,words,region,backend,status,request_bytes,response_bytes";
     let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(5));
     desk.put("account.toml", account);
-    // The larger spread of words makes more kinds of row than are remembered.
-    for most_words in [3, 1_000_000] {
+    // The larger spread of words makes more kinds of row than are remembered. Where odd counts are
+    // rare, whole blocks of rows are summed.
+    for (most_words, odd_one_in) in [(3, 1), (1_000_000, 1), (3, 200)] {
         let (mut plain, mut with_ids) = (format!("{header}\n"), format!("{header},id\n"));
         for id in 0..ROWS {
             let hour = ["02-28T23", "03-01T00", "03-01T01", "03-01T23", "03-02T00"][rng.usize(..5)];
             let time = format!("2025-{hour}:{:02}:{:02}+08:00", rng.u8(..60), rng.u8(..60));
-            let calls = ["", "0", "1", "7", "900", "3000000000"][rng.usize(..6)];
+            let calls = ["", "1", "7", "900", "0", "3000000000"];
+            let calls =
+                calls[if rng.u8(..odd_one_in) == 0 { rng.usize(..6) } else { rng.usize(..4) }];
             let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
             let bytes = ["", "0", "1", "2048", "77777"];
             let rest = match id % 3 {

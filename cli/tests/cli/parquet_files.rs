@@ -132,6 +132,23 @@ fn times_of_every_type() {
 }
 
 #[test]
+fn a_time_with_no_zone_is_on_the_clock_of_each_rows_product() {
+    let product = |row: u64| ["tencent-vat-invoice,", "aws-api-gateway,http"][row as usize % 2];
+    let rows = |time: &dyn Fn(u64) -> String| -> String {
+        (0..600).map(|row| format!("{},{}\n", time(row / 60), product(row))).collect()
+    };
+    let fields = "required int64 time (TIMESTAMP(MILLIS,false)); required binary product (STRING); \
+        optional binary api (STRING);";
+    let typed = plain(fields, &rows(&|hour| ((APRIL + (hour + 3) * 3_600) * 1_000).to_string()));
+    let text = |hour| {
+        format!("2025-{} {:02}:00:00", if hour < 5 { "03-31" } else { "04-01" }, (19 + hour) % 24)
+    };
+    let [typed, text] = [typed, format!("time,product,api\n{}", rows(&text)).into()]
+        .map(|log| Desk::new().put("log", log).run("tally log --hours").text(0));
+    assert_eq!(typed, text);
+}
+
+#[test]
 fn counts_of_every_type_are_exact_or_refused() {
     let expected = bill("time,calls\n2025-04,3600\n", VAT).json(0)["total"].clone();
     for (field, whole, bad, shown) in [
