@@ -106,10 +106,11 @@ impl Inputs<'_> {
             )));
         }
         if kept.is_empty() {
-            let any = idle
-                .iter()
-                .position(is_wanted)
-                .ok_or_else(|| Error::at("--currency", "no product is priced in it"))?;
+            // With nothing to go by, the currency is that of most products.
+            let alike =
+                |at: &usize| idle.iter().filter(|t| currency(t) == currency(&idle[*at])).count();
+            let any = (0..idle.len()).rev().filter(|at| is_wanted(&idle[*at])).max_by_key(alike);
+            let any = any.ok_or_else(|| Error::at("--currency", "no product is priced in it"))?;
             kept.push(idle.swap_remove(any));
         }
         self.input.warnings.extend(left_out.iter().filter(has_cost).map(|tally| {

@@ -3,7 +3,13 @@
 
 use rust_decimal::Decimal;
 
-use crate::{discount::Discount, error::Result, settings::Setting, time::Time, unit::Unit};
+use crate::{
+    discount::Discount,
+    error::{Error, Result},
+    settings::Setting,
+    time::Time,
+    unit::Unit,
+};
 
 /// A customer's standing with one product.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,6 +47,15 @@ impl Account {
     pub fn order(mut self, order: Order) -> Self {
         self.orders.push(order);
         self
+    }
+
+    /// Marks an order that it already has as [refunded](Order::refunded). Fails if it has no such
+    /// order, equal in every field, that is not refunded yet.
+    pub fn refund(mut self, order: &Order, at: impl Into<Time>) -> Result<Self> {
+        let own = self.orders.iter_mut().find(|own| *own == order && own.refunded.is_none());
+        own.ok_or_else(|| Error::invalid("the account has no such order to refund"))?.refunded =
+            Some(at.into());
+        Ok(self)
     }
 
     /// Adds a gift.

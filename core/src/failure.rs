@@ -1,5 +1,7 @@
 //! Calls that the vendor answered with an error.
 
+use std::collections::BTreeSet;
+
 use crate::{
     counter::Remark,
     field::{Call, Field},
@@ -105,6 +107,13 @@ impl FailedCalls {
                 || words().any(|word| is_among(&forms, word.trim_end_matches('.')))
         };
         self.billed.is_none_or(|billed| billed.iter().any(is_it))
+    }
+
+    /// Stored in saved tallies, so it never changes with the wording.
+    pub(crate) fn signature(self) -> String {
+        let codes =
+            self.billed.map(|codes| Vec::from_iter(BTreeSet::from_iter(codes.iter().copied())));
+        codes.map_or("billed".into(), |codes| [&["free"], &codes[..]].concat().join(" -"))
     }
 
     pub(crate) fn describe(self) -> String {

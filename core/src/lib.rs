@@ -121,11 +121,12 @@ pub mod prelude {
 
     pub use crate::{
         Account, Alert, AlertKind, Allocation, Alternative, Balance, Bill, Call, Decimal, Discount,
-        DiscountOn, Entry, Error, ErrorKind, Forecast, ForecastOptions, Gift, Group, HourlyLine,
-        Id, Invoice, Line, LineKind, MeterReceipt, Month, Note, NoteKind, Order, PackKind,
-        PackState, PackStatus, Plan, PlanOptions, PriceSource, Product, Purchase, Receipt,
-        RefundAnswer, Result, SavedTally, ServiceChange, ServiceState, Setting, Statement, Tab,
-        Tally, TierBasis, Time, Unit, View, WhatIf, Zone, allocate, bill, forecast, plan,
+        DiscountOn, Drawn, Entry, Error, ErrorKind, Forecast, ForecastOptions, Gift, Group,
+        HourlyLine, Id, Invoice, Line, LineKind, MeterReceipt, Month, Note, NoteKind, Order,
+        PackKind, PackState, PackStatus, Plan, PlanOptions, PriceSource, Product, Purchase,
+        Receipt, ReceiptAlert, RefundAnswer, Result, SavedTally, ServiceChange, ServiceState,
+        Setting, Statement, Tab, Tally, TierBasis, Time, Unit, View, WhatIf, Zone, allocate, bill,
+        forecast, plan,
     };
 }
 

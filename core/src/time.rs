@@ -45,6 +45,13 @@ impl Time {
         self.0
     }
 
+    /// The start of its second. Vendors time a purchase so, and a [`Tab`](crate::Tab) needs that of
+    /// one that it learns of late.
+    #[must_use]
+    pub const fn whole_second(self) -> Self {
+        Self(self.0.saturating_sub(self.0.rem_euclid(SECOND)))
+    }
+
     #[inline]
     pub(crate) fn billable(self) -> Result<Self> {
         if (0..YEAR_3000).contains(&self.0) {

@@ -46,6 +46,13 @@ fn after_every_call_the_receipts_sum_to_the_bill() {
         if seed % 2 == 0 {
             wild.rows.sort_by_key(|row| row.0);
         }
+        // Between threads, a call comes after one that started a moment later.
+        if seed % 3 == 0 {
+            let pair = |&(time, api, calls): &(Time, Api, u64)| {
+                [(later(time, 1), api, 1), (time, api, calls)]
+            };
+            wild.rows = wild.rows.iter().flat_map(pair).collect();
+        }
         let product = wild.product();
         let (mut tab, mut sum) = (Tab::new(&product, wild.account()).unwrap(), Sums::default());
         for (index, &(time, api, calls)) in wild.rows.iter().enumerate() {
@@ -150,6 +157,51 @@ fn a_purchase_learnt_of_late_is_exact_for_35_days_and_an_error_after() {
     assert_eq!(tab.bill().unwrap().total.to_string(), "10.00");
     tab.set_account(bought(start)).unwrap();
     assert_eq!(tab.bill().unwrap().total.to_string(), "7.00");
+}
+
+#[test]
+fn a_purchase_within_a_second_with_use_needs_a_whole_one_and_leaves_no_trace() {
+    let moment = |millis| Time::from_unix_millis(at("2025-03-10 09:10").unix_millis() + millis);
+    let [mut idle, mut busy] = [0; 2].map(|_| Tab::new(&with_pack(), Account::new()).unwrap());
+    [100, 900].into_iter().for_each(|at| _ = busy.charge(moment(at), Api::Read, 1).unwrap());
+    idle.set_account(bought(moment(500))).unwrap();
+    assert!(busy.set_account(bought(moment(500))).unwrap_err().reason().contains("whole_second"));
+    for tab in [&mut idle, &mut busy] {
+        tab.set_account(bought(moment(500).whole_second())).unwrap();
+    }
+    idle.merge(busy).unwrap();
+    assert_eq!(idle.bill().unwrap().total.to_string(), "5.00");
+}
+
+#[test]
+fn a_resumed_tab_takes_a_refund_and_then_no_late_use_of_that_order() {
+    let now = at("2025-03-10 09:00");
+    let saved = Tab::new(&with_pack(), bought(now)).unwrap().save();
+    let (mut tab, order) =
+        (Tab::resume(&with_pack(), saved).unwrap(), Order::new(Pack::Small, now));
+    assert!(tab.account().clone().refund(&order, later(now, 60)).is_err());
+    let refunded = tab.account().clone().refund(&order.api(Api::Read), later(now, 60)).unwrap();
+    tab.set_account(refunded).unwrap();
+    tab.charge(later(now, 61), Api::Read, 3).unwrap();
+    assert_eq!(tab.charge(later(now, 59), Api::Read, 1).unwrap_err().kind(), ErrorKind::Denied);
+    let tab = Tab::resume(&with_pack(), tab.save()).unwrap();
+    assert_eq!(tab.bill().unwrap().total.to_string(), "3.00");
+}
+
+#[test]
+fn failed_calls_are_warned_of_and_resume_only_under_their_rule() {
+    let prices = || PriceList::undated("made up").postpaid(Flat::new("1").unwrap());
+    let with_rule = |rule| two_meters().prices(prices()).failed_calls(rule).build().unwrap();
+    let mut tab =
+        Tab::new(&two_meters().prices(prices()).build().unwrap(), Account::new()).unwrap();
+    assert!(tab.charge(at("2025-03"), Api::Read, 1).unwrap().warnings.is_empty());
+    assert!(Tab::resume(&with_rule(FailedCalls::FREE), tab.save()).is_ok());
+
+    let receipt = tab.charge(at("2025-03"), Call::from(Api::Read).failed("Boom"), 1).unwrap();
+    assert!(receipt.warnings[0].starts_with("failed, yet billed"));
+    assert!(Tab::resume(&with_rule(FailedCalls::BILLED), tab.save()).is_ok());
+    let error = Tab::resume(&with_rule(FailedCalls::FREE), tab.save()).unwrap_err();
+    assert!(error.reason().contains(r#"failed calls: "billed" then, "free" now"#), "{error}");
 }
 
 #[test]

@@ -26,6 +26,12 @@ pub(crate) fn broken_law(
     }
     // Calls arrive up to a month late.
     rows.sort_by_cached_key(|row| row.0.unix_millis() + rng.i64(0..30) * [0, DAY][rng.usize(..2)]);
+    // Each comes after one that started a moment later, as happens between threads.
+    let mut pair = |(at, call, calls): (Time, Call<'static>, u64)| {
+        let first = (delayed(at, 1), with_delay(product, call.clone(), 1), rng.u64(..3));
+        [first, (at, call, calls)]
+    };
+    let rows: Vec<_> = rows.into_iter().flat_map(&mut pair).collect();
     let (mut tab, mut charged) = (Tab::new(product, tally.account().clone())?, Decimal::ZERO);
     for (index, (at, call, calls)) in rows.into_iter().enumerate() {
         let preview = tab.preview(at, call.clone(), calls)?;
@@ -34,7 +40,7 @@ pub(crate) fn broken_law(
         }
         charged += preview.amount;
         tally.record(at, call, calls)?;
-        if index == ROWS / 2 {
+        if index == ROWS {
             tab = Tab::resume(product, tab.save())?;
         }
     }

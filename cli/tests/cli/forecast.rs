@@ -108,3 +108,11 @@ fn quotas_run_out_or_expire_and_idle_products_change_nothing() {
     says(&table, &["expires on 2025-04-25 with 10,000"]);
     assert_eq!(each(&desk.json(COMMAND)["runs_out"]).count(), 2, "{table}");
 }
+
+#[test]
+fn a_peak_that_may_be_read_after_the_forecast_is_warned_of() {
+    let desk = Desk::new();
+    desk.put("log", "time,product,api,peak\n2025-03-01,tencent-soe,concurrency,10\n2025-03-20,tencent-soe,concurrency,300\n");
+    let warns = |at| desk.run(&format!("forecast log --at {at}")).out.contains("highest `peak`");
+    assert_eq!([warns("2025-03-10"), warns("2025-03-21")], [true, false]);
+}

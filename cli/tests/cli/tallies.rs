@@ -161,6 +161,36 @@ fn groups_are_those_that_were_kept() {
     says(desk.run("tally kept plain --by team").err, &["warning", "without `--by team` in plain"]);
 }
 
+#[test]
+fn lines_that_are_missing_or_share_an_hour_are_warned_of() {
+    let desk = Desk::new();
+    let both = "time,product,api\n2025-03,tencent-vat-invoice,\n2025-03,tencent-fmu,beautify\n";
+    let lines = desk.pipe("tally -", both).text(0);
+    let cut = lines.lines().find(|line| !line.contains(r#""product":"tencent-fmu""#)).unwrap();
+    bill(cut, "").warns("0.30", &["a tally of tencent-fmu, which is not given"]);
+
+    let night = |hours: [u8; 2]| {
+        let rows = hours.map(|hour| format!("2025-03-10 {hour}:00:07\n2025-03-10 {hour}:41:00\n"));
+        desk.pipe(&format!("tally - {VAT}"), format!("time\n{}", rows.concat())).text(0)
+    };
+    bill(night([10, 11]) + &night([12, 13]), "").quietly_totals("2.40");
+    bill(night([10, 11]) + &night([11, 12]), "").warns("2.40", &["the same to the second"]);
+}
+
+#[test]
+fn a_forecast_from_hours_starts_its_pace_with_a_whole_one() {
+    let desk = Desk::new();
+    let log = "time\n2025-03-01 08:00\n2025-03-03 10:10\n2025-03-03 10:50\n2025-03-10 10:30\n";
+    desk.put("hours", desk.pipe(&format!("tally - --hours {VAT}"), log).text(0));
+    let found = desk.json("forecast hours --at '2025-03-10 10:40'");
+    assert_eq!(found["pace_from"], "2025-03-03T10:10:00+08:00");
+}
+
+#[test]
+fn no_usage_bills_in_the_currency_of_most_products() {
+    assert_eq!(bill("time,product\n", "").json(0)["currency"], "CNY");
+}
+
 /// `released/tally-1.jsonl` was written from `released/tallied.csv` by the first release that had
 /// tallies. It must be read for ever, so never write it again.
 #[test]

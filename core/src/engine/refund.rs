@@ -2,8 +2,10 @@
 
 use super::{ledger::Ledger, results::RefundAnswer};
 use crate::{
-    error::{Error, Result},
+    error::{Entry, Error, Result},
+    holding::Holding,
     money::Exact,
+    product::definition::Product,
     show::grouped,
     tally::Tally,
     time::{SECOND, Time},
@@ -67,15 +69,30 @@ pub(crate) fn stated(ledger: &Ledger<'_>) -> Result<Vec<Option<Granted>>> {
     let mut refunds = Vec::new();
     for (index, holding) in ledger.holdings.iter().enumerate() {
         let refund = holding.refunded.zip(holding.entry).map(|(at, entry)| {
-            judge(ledger, index, at)?.map_err(|why| {
-                let at = ledger.tally.product.zone().show(at);
-                let cause = format!("the vendor would deny a refund at {at}: {why}");
-                Error::denied(cause).in_entry(entry).in_field("refunded")
-            })
+            judge(ledger, index, at)?.map_err(|why| denied(&ledger.tally.product, at, entry, &why))
         });
         refunds.push(refund.transpose()?);
     }
     Ok(refunds)
+}
+
+/// Fails if any use of this holding makes the vendor deny the refund that the account states.
+#[inline]
+pub(crate) fn check_usable(product: &Product, holding: &Holding) -> Result<()> {
+    let must_be_unused =
+        || product.policies().refunds.is_none_or(|policy| policy.used_at.is_none());
+    match holding.refunded.zip(holding.entry) {
+        Some((at, entry)) if must_be_unused() => {
+            let why = "only a wholly unused order is refunded, and with this call it is used";
+            Err(denied(product, at, entry, why).in_product(product.id()))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn denied(product: &Product, at: Time, entry: Entry, why: &str) -> Error {
+    let cause = format!("the vendor would deny a refund at {}: {why}", product.zone().show(at));
+    Error::denied(cause).in_entry(entry).in_field("refunded")
 }
 
 impl Tally {

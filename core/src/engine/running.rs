@@ -153,7 +153,7 @@ impl Running {
             until: period_around(tally, meter, at).end,
             used: PeriodUse::new(tally, meter, part, at),
             lines: Vec::new(),
-            latest: (0, at),
+            latest: (0, Time(i64::MIN)),
         });
         let (mut moved, mut uncovered, mut left) = (Moved::default(), units, 0);
         if product.meters()[meter].quota_part() == Some(part) {

@@ -12,7 +12,7 @@ use crate::{
         books::Books,
         ledger::Ledger,
         lines::Draft,
-        note::{self, NoteKind},
+        note::{self, Note, NoteKind},
         packs::{self, Amortization},
         results::{FORMAT_VERSION, PackState, PackStatus},
         view::View,
@@ -26,7 +26,7 @@ use crate::{
     holding::Holding,
     money::Exact,
     plan::{PlanOptions, Purchase, plan},
-    tally::Tally,
+    tally::{Tally, cuts::Cuts},
     time::Time,
 };
 
@@ -65,7 +65,10 @@ impl ForecastOptions {
     /// Readies an empty tally, so that an [instant](Self::at) in the midst of its usage is exact.
     /// One that keeps its seconds does not need this.
     pub fn prepare(&self, tally: &mut Tally) -> Result<()> {
-        self.at.iter().flat_map(|at| [at.plus(-PACE), *at]).try_for_each(|at| tally.split_at(at))
+        // The pace can start earlier where calls are already counted together.
+        self.at.map_or(Ok(()), |at| {
+            tally.stretches.ask_for_cuts(&Cuts::at(at), &Cuts::at(at.plus(-PACE)))
+        })
     }
 
     fn budget_of(&self, product: Option<&str>) -> Result<Option<Decimal>> {
@@ -132,6 +135,14 @@ pub fn forecast(tallies: &[Tally], options: &ForecastOptions) -> Result<Forecast
     let over = passed(&mut moves, bill.total, budget, zone)?.map(|at| zone.local(at));
     let confident = window.notes.iter().all(|note| note.kind != NoteKind::Warning);
     let mut notes: Vec<_> = window.notes.into_iter().chain(bill.notes).collect();
+    for tally in tallies.iter().filter(|tally| tally.span().is_some_and(|(_, last)| last >= now)) {
+        if tally.peaks.iter().any(|peaks| peaks.readings.contains_key(&month)) {
+            let text = format!(
+                "The highest `peak` of {month} counts, even if its row is after the forecast's time."
+            );
+            notes.push(Note::new(NoteKind::Warning, text).about(tally.product.id()));
+        }
+    }
     note::sort(&mut notes);
     let with_purchases = change.plus(bill.total.into())?.round(currency.decimals())?;
     Ok(Forecast {

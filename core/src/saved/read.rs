@@ -78,10 +78,27 @@ impl Tally {
     fn filled(mut self, saved: &Contents) -> Result<Self> {
         let product = self.product.clone();
         for default in &saved.defaults {
-            let (column, value) = default.read(product.columns())?;
-            if value != self.defaults[column] {
-                let cause = "the saved tally was counted with another value of this setting; \
-                             count the rows again with this account";
+            let column = product.columns().iter().position(|column| column.name.id == default.name);
+            let column = column.ok_or_else(|| {
+                Error::unknown(
+                    "setting",
+                    &default.name,
+                    product.columns().iter().map(|column| column.name.id),
+                )
+            })?;
+            let (ours, is_rule) =
+                (self.saved_default(column), product.0.error_column == Some(column));
+            if ours != *default
+                && (is_rule || default.read(product.columns())?.1 != self.defaults[column])
+            {
+                let what = if is_rule { "rule for failed calls" } else { "value of this setting" };
+                let [was, is] = [default, &ours].map(|setting| match &setting.value[..] {
+                    "" => "none".into(),
+                    value => format!("{value:?}"),
+                });
+                let cause = format!(
+                    "the saved tally was counted with another {what}: {was} then, {is} now; count the rows again, or bill it as it was counted"
+                );
                 return Err(Error::invalid(cause).in_field(&default.name));
             }
             self.defaulted[column] = true;

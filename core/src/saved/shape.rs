@@ -61,7 +61,7 @@ stored! {
         /// The vendor's clock, in seconds east of UTC.
         zone: i64,
         account: SavedAccount,
-        /// The settings that rows took for their empty cells.
+        /// The settings that rows took for their empty cells and, as `error_code`, the rule for failed calls.
         defaults: Vec<SavedSetting>,
         slots: Vec<SavedSlot>,
         /// Each remark's text, and whether it warns.

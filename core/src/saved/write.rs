@@ -9,6 +9,8 @@ use super::{
 };
 use crate::{
     counter::Remark,
+    failure::FailedCalls,
+    field::Value,
     product::definition::{Feed, Product},
     tally::{
         Tally,
@@ -58,9 +60,7 @@ impl Tally {
         let tally = Contents {
             zone: product.zone().offset().local_minus_utc().into(),
             account: SavedAccount::of(product, &self.account),
-            defaults: defaulted
-                .map(|at| SavedSetting::of(&product.columns()[at], self.defaults[at]))
-                .collect(),
+            defaults: defaulted.map(|column| self.saved_default(column)).collect(),
             slots: slots.keys().map(|&slot| SavedSlot::of(product, slot)).collect(),
             remarks: remarks.keys().map(|remark| (remark.text.to_string(), remark.warns)).collect(),
             stretches: stretches.map(stretch).collect(),
@@ -77,6 +77,14 @@ impl Tally {
             checksum: String::new(),
         };
         SavedTally { checksum: saved.expected_checksum(), ..saved }
+    }
+
+    /// What rows that leave a column to the tally are counted with.
+    pub(super) fn saved_default(&self, column: usize) -> SavedSetting {
+        let rule = self.product.policies().failed_calls.unwrap_or(FailedCalls::BILLED).signature();
+        let is_rule = self.product.0.error_column == Some(column);
+        let value = if is_rule { Value::Text(&rule) } else { self.defaults[column] };
+        SavedSetting::of(&self.product.columns()[column], value)
     }
 }
 

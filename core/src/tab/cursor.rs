@@ -7,6 +7,7 @@ use super::receipt::{Drawn, ReceiptAlert, Slip, narrow};
 use crate::{
     engine::{
         quota::{Demand, demands},
+        refund,
         running::{Moved, Running},
     },
     error::Result,
@@ -70,13 +71,18 @@ impl Cursor {
         demand: Demand,
         mut drawn: impl FnMut(usize, &Holding, u64),
     ) -> Result<(Moved, u64)> {
-        self.running.step(tally, demand, |index, holding, units| {
+        let mut usable = Ok(());
+        let step = self.running.step(tally, demand, |index, holding, units| {
+            if let Err(denied) = refund::check_usable(&tally.product, holding) {
+                usable = Err(denied);
+            }
             if !holding.shared_by.is_empty() {
                 let last = self.shared.entry(index).or_insert((demand.hour, demand.meter));
                 *last = (demand.hour, demand.meter).max(*last);
             }
             drawn(index, holding, units);
-        })
+        });
+        usable.and(step)
     }
 
     /// Moves on by a row that the tally does not hold yet. After an error it is of no more use.

@@ -42,7 +42,7 @@ const REQUESTS_ALWAYS_KEPT: usize = 50_000;
 /// One account's running bill for one product.
 ///
 /// A call in time order costs the same however long the history. One from before the latest clock
-/// hour with use is exact too, but goes through the whole history.
+/// hour with use, or before a purchase or an expiry within that, is exact too, but goes through the whole history.
 ///
 /// Use is kept to the second for the 35 days before the latest call, and by the hour before that.
 ///
@@ -115,7 +115,7 @@ impl Tab {
     }
 
     /// Records `calls` equal calls that started at `at`, and says what they did to the bill. On an
-    /// error, nothing is recorded.
+    /// error, nothing is recorded. It is one if they use an order that was refunded as unused.
     pub fn charge<'a>(
         &mut self,
         at: impl Into<Time>,
@@ -195,7 +195,7 @@ impl Tab {
                     .or_overflow()?;
             }
         }
-        Ok((slip.finish()?, all))
+        Ok((slip.finish(&counted.remarks)?, all))
     }
 
     fn forget(&mut self, latest: Time) {
@@ -217,8 +217,9 @@ impl Tab {
     /// Replaces the account, also for a purchase, gift or refund that is learnt of late. Receipts
     /// already given stay as they were; the bill and later receipts follow the new account.
     ///
-    /// Fails, changing nothing, where that could not be exact: for an instant between two calls of
-    /// one second, or of one hour that is over 35 days old.
+    /// Fails, changing nothing, where that could not be exact: for an instant that is no
+    /// [whole second](Time::whole_second) in a second with use, or no whole hour in an hour with use
+    /// that is over 35 days old.
     pub fn set_account(&mut self, account: Account) -> Result<()> {
         self.change(|tally| tally.set_account(account))
     }

@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use crate::{
+    counter::Remark,
     engine::{quota::Quota, results::AlertKind, running::Moved, watch::Cause},
     error::{OrOverflow, Result},
     holding::PackKind,
@@ -24,6 +25,9 @@ pub struct Receipt {
     pub meters: Vec<MeterReceipt>,
     /// The `low` and `exhausted` alerts that it set off.
     pub alerts: Vec<ReceiptAlert>,
+    /// Why this call may be counted wrongly, as when a figure is missing. The bill's notes have these
+    /// too, with its assumptions and its doubts about prices.
+    pub warnings: Vec<String>,
 }
 
 impl Receipt {
@@ -137,7 +141,7 @@ impl Slip {
     }
 
     #[inline]
-    pub fn finish(self) -> Result<Receipt> {
+    pub fn finish(self, remarks: &[Remark]) -> Result<Receipt> {
         let amount = match i64::try_from(self.amount) {
             // As `normalize` does, in a quarter of its time.
             Ok(mut steps) => {
@@ -149,7 +153,9 @@ impl Slip {
             }
             Err(_) => from_steps(self.amount, LINE_DECIMALS)?.normalize(),
         };
-        Ok(Receipt { amount, meters: self.meters, alerts: self.alerts })
+        let warnings = remarks.iter().filter(|remark| remark.warns);
+        let warnings = warnings.map(|remark| remark.text.to_string()).collect();
+        Ok(Receipt { amount, meters: self.meters, alerts: self.alerts, warnings })
     }
 }
 

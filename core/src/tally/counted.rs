@@ -29,7 +29,7 @@ pub(crate) struct Counted {
     pub remarks: Vec<Remark>,
     /// None for a console's reading.
     pub calls: u64,
-    /// The columns that the row leaves to the account's settings.
+    /// The columns that the row leaves to the account's settings or, if it failed, the product's rule.
     pub defaulted: Vec<usize>,
 }
 
@@ -97,7 +97,7 @@ impl Counted {
             definition.set_columns.iter().filter(|&&at| matches!(values[at], Value::Absent)),
         );
         self.calls = calls;
-        let is_billed = judge_failure(product, values, &mut self.remarks);
+        let is_billed = self.judge_failure(product, values);
         for feed in feeds.iter().filter(|_| is_billed) {
             let mut row =
                 Row { values, defaults, columns: &feed.columns, remarks: &mut self.remarks, calls };
@@ -129,6 +129,19 @@ impl Counted {
         Ok(())
     }
 
+    /// Whether a row is billed in spite of its `error_code`, if it has one.
+    #[inline]
+    fn judge_failure(&mut self, product: &Product, values: &[Value<'_>]) -> bool {
+        let (column, code) = match product.0.error_column.map(|column| (column, values[column])) {
+            Some((column, Value::Text(code))) if is_failure(code) => (column, code),
+            _ => return true,
+        };
+        let (is_billed, remark) = judge(product.policies().failed_calls, code);
+        self.remarks.push(remark);
+        self.defaulted.push(column);
+        is_billed
+    }
+
     /// Whether it counts any call or unit.
     pub fn is_use(&self) -> bool {
         self.counts.iter().any(|count| count.1 > 0)
@@ -138,18 +151,6 @@ impl Counted {
     pub fn units(&self) -> impl Iterator<Item = (usize, usize, u64)> + Clone {
         self.meters.iter().zip(&self.counts).map(|(&meter, &(slot, units))| (meter, slot, units))
     }
-}
-
-/// Whether a row is billed in spite of its `error_code`, if it has one.
-#[inline]
-fn judge_failure(product: &Product, values: &[Value<'_>], remarks: &mut Vec<Remark>) -> bool {
-    let code = match product.0.error_column.map(|column| values[column]) {
-        Some(Value::Text(code)) if is_failure(code) => code,
-        _ => return true,
-    };
-    let (is_billed, remark) = judge(product.policies().failed_calls, code);
-    remarks.push(remark);
-    is_billed
 }
 
 #[cold]

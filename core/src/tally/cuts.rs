@@ -1,6 +1,6 @@
 //! The instants at which the way a call is billed or reported can change.
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
 use crate::{
     account::Account,
@@ -63,17 +63,19 @@ impl Cuts {
         (needed, wanted)
     }
 
-    pub fn add(&mut self, other: &Self) {
-        self.once.extend(&other.once);
-        self.once.sort_unstable();
-        self.once.dedup();
-        self.repeating.extend(&other.repeating);
-        self.repeating.sort_unstable();
-        self.repeating.dedup();
+    /// Both together, in order.
+    pub fn with(&self, other: &Self) -> Self {
+        fn union<T: Copy + Ord>(ours: &[T], theirs: &[T]) -> Vec<T> {
+            Vec::from_iter(BTreeSet::from_iter(ours.iter().chain(theirs).copied()))
+        }
+        Self {
+            once: union(&self.once, &other.once),
+            repeating: union(&self.repeating, &other.repeating),
+        }
     }
 
     /// Narrows `within` to the part between two cuts that holds `time`. The cuts must have come
-    /// through [`add`](Self::add).
+    /// through [`with`](Self::with).
     pub fn around(&self, time: Time, within: Range<Time>) -> Range<Time> {
         let (before, after) = self.once.split_at(self.once.partition_point(|cut| *cut <= time));
         let mut start = before.last().map_or(within.start, |cut| within.start.max(*cut));

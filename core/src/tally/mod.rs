@@ -50,7 +50,7 @@ pub struct Tally {
     totals: Vec<u64>,
     /// What an empty cell of each column stands for.
     pub(crate) defaults: Vec<Value<'static>>,
-    /// The columns whose setting some row has taken.
+    /// The columns whose setting some row has taken, and `error_code` if some call failed.
     pub(crate) defaulted: Vec<bool>,
     scratch: Counted,
 }
@@ -127,7 +127,7 @@ impl Tally {
             return Err(error.in_field(product.columns()[column].name.id));
         }
         let (needed, wanted) = Cuts::of(product, &account, &settings, &holdings);
-        self.stretches.add_cuts(&needed, &wanted)?;
+        self.stretches.set_account_cuts(&needed, &wanted)?;
         (self.account, self.settings, self.discounts) = (account, settings, discounts);
         (self.holdings, self.defaults) = (holdings, defaults);
         Ok(())
@@ -142,7 +142,7 @@ impl Tally {
     /// Keeps calls before `at` apart from later ones, so that [`refunds`](Self::refunds) can answer
     /// for an instant in the midst of the usage. Call it before recording.
     pub fn split_at(&mut self, at: impl Into<Time>) -> Result<()> {
-        self.stretches.add_cuts(&Cuts::at(at.into()), &Cuts::default())
+        self.stretches.ask_for_cuts(&Cuts::at(at.into()), &Cuts::default())
     }
 
     /// Records `calls` equal calls that started at `at`. On an error, nothing is recorded.
@@ -283,7 +283,12 @@ impl Tally {
                 && ours.0.slots == theirs.0.slots
                 && ours.apis() == theirs.apis());
         if !same_product || self.account != other.account {
-            return Err(Error::invalid("only tallies of one product and account merge"));
+            let differing =
+                if same_product { "accounts, or the order of their entries," } else { "products" };
+            let cause = format!(
+                "only tallies of one product and account merge, and the {differing} differ"
+            );
+            return Err(Error::invalid(cause));
         }
         self.groups.check_merge(&other.groups)?;
         for (ours, theirs) in self.peaks.iter().zip(&other.peaks) {

@@ -17,6 +17,8 @@ pub(crate) struct Stretches {
     zone: Zone,
     /// No stretch holds calls from both sides of one of these.
     needed: Cuts,
+    /// Those of them that are not the account's.
+    asked: Cuts,
     /// Those, and the cuts that are kept only where the calls allow it.
     cuts: Cuts,
     /// The hours from here on keep their seconds.
@@ -29,15 +31,15 @@ pub(crate) struct Stretches {
 
 impl Stretches {
     pub fn new(zone: Zone) -> Self {
-        let (needed, cuts, all, by_start) = Default::default();
+        let (needed, asked, cuts, all, by_start) = Default::default();
         let (seconds_from, cache) = (Time(i64::MAX), Box::new([UNCACHED; CACHED_HOURS]));
-        Self { zone, needed, cuts, seconds_from, all, by_start, cache }
+        Self { zone, needed, asked, cuts, seconds_from, all, by_start, cache }
     }
 
     /// The same cuts, and no counts.
     pub fn blank(&self) -> Self {
-        let (needed, cuts) = (self.needed.clone(), self.cuts.clone());
-        Self { needed, cuts, seconds_from: self.seconds_from, ..Self::new(self.zone) }
+        let (needed, asked, cuts) = (self.needed.clone(), self.asked.clone(), self.cuts.clone());
+        Self { needed, asked, cuts, seconds_from: self.seconds_from, ..Self::new(self.zone) }
     }
 
     pub fn in_order(&self) -> impl DoubleEndedIterator<Item = &Stretch> + Clone {
@@ -115,27 +117,37 @@ impl Stretches {
     }
 
     fn counted_together(&self, stretch: &Stretch, cut: Time) -> Error {
-        let remedy = match stretch.ticks {
-            Some(_) => "by the second; give that instant as a whole second",
-            None => {
-                "by the hour; count them again to the second, or with that instant known beforehand \
-                 (in Rust, by `Tally::split_at`)"
-            }
-        };
         let cut = self.zone.show(cut);
-        Error::invalid(format!(
-            "calls on both sides of {cut} are already counted together, {remedy}"
-        ))
+        Error::invalid(match stretch.ticks {
+            Some(_) => format!(
+                "calls around {cut} are already counted together, by the second; give a whole \
+                 second (in Rust, by `Time::whole_second`)"
+            ),
+            None => format!(
+                "calls on both sides of {cut} are already counted together, by the hour; give a whole \
+                 hour, or count them again to the second or with that instant known beforehand (in \
+                 Rust, by `Tally::split_at`)"
+            ),
+        })
+    }
+
+    /// Takes an account's cuts in place of those of the one before.
+    pub fn set_account_cuts(&mut self, needed: &Cuts, wanted: &Cuts) -> Result<()> {
+        self.recut(self.asked.with(needed), wanted)
+    }
+
+    /// Adds cuts that hold whatever the account.
+    pub fn ask_for_cuts(&mut self, needed: &Cuts, wanted: &Cuts) -> Result<()> {
+        self.recut(self.needed.with(needed), wanted)?;
+        self.asked = self.asked.with(needed);
+        Ok(())
     }
 
     /// Fails, changing nothing, if calls on both sides of a needed cut are summed beyond parting.
-    pub fn add_cuts(&mut self, needed: &Cuts, wanted: &Cuts) -> Result<()> {
-        let (mut all_needed, mut cuts) = (self.needed.clone(), self.cuts.clone());
-        all_needed.add(needed);
-        cuts.add(needed);
-        cuts.add(wanted);
-        if (&all_needed, &cuts) != (&self.needed, &self.cuts) {
-            let mut recut = Self { needed: all_needed, cuts, ..self.blank() };
+    fn recut(&mut self, needed: Cuts, wanted: &Cuts) -> Result<()> {
+        let cuts = self.cuts.with(&needed).with(wanted);
+        if (&needed, &cuts) != (&self.needed, &self.cuts) {
+            let mut recut = Self { needed, cuts, ..self.blank() };
             self.in_order().try_for_each(|stretch| recut.insert(stretch.clone()))?;
             *self = recut;
         }
@@ -144,8 +156,9 @@ impl Stretches {
 
     /// The caller has checked that the totals fit, so no sum here overflows.
     pub fn merge(&mut self, mut other: Self) -> Result<()> {
-        other.add_cuts(&self.needed, &self.cuts)?;
-        self.add_cuts(&other.needed, &other.cuts)?;
+        other.recut(other.needed.with(&self.needed), &self.cuts)?;
+        self.recut(other.needed, &other.cuts)?;
+        self.asked = self.asked.with(&other.asked);
         other.all.into_iter().try_for_each(|stretch| self.insert(stretch))
     }
 }

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, FixedOffset};
 use ratebook_core::{
-    Note, NoteKind, Tally,
+    Note, NoteKind, SavedTally, Tally,
     text::{counted, time},
 };
 
@@ -46,6 +46,9 @@ fn is_zero(count: &u64) -> bool {
 pub struct Carried {
     /// The same in the lines that were written together.
     pub reading: String,
+    /// The products of those lines.
+    #[serde(default)]
+    pub products: Vec<String>,
     pub rows: u64,
     pub repeated_ids: u64,
     pub skipped_rows: u64,
@@ -54,10 +57,11 @@ pub struct Carried {
 }
 
 impl Carried {
-    /// `usage` is any bytes that tell its usage from that of other readings.
-    pub fn of(input: &Input, usage: &[u8]) -> Self {
+    pub fn of(input: &Input, saved: &[SavedTally]) -> Self {
+        let prints: Vec<_> = saved.iter().flat_map(|one| one.fingerprint().to_le_bytes()).collect();
         Self {
-            reading: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(usage)),
+            reading: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&prints)),
+            products: saved.iter().map(|one| one.product().into()).collect(),
             rows: input.rows,
             repeated_ids: input.repeated_ids,
             skipped_rows: input.skipped_rows,

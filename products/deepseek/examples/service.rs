@@ -10,7 +10,10 @@ use std::{
     fs::{self, File},
     io::{ErrorKind::NotFound, Write},
     path::{Path, PathBuf},
-    sync::Mutex,
+    sync::{
+        Mutex,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     thread,
     time::{Duration, SystemTime},
 };
@@ -70,10 +73,11 @@ impl Spending {
 
 /// The old file stays whole until the new one is, so a kill at any moment leaves one of them.
 fn save(spending: &Mutex<Spending>, path: &Path) -> Result<()> {
-    let saved = spending.lock().map_err(|_| POISONED)?.tab.save();
+    // A copy is quick, as it shares the seconds. Packing those can take long, so the lock is free by then.
+    let tab = spending.lock().map_err(|_| POISONED)?.tab.clone();
     let draft = path.with_added_extension("new");
     let mut file = File::create(&draft)?;
-    file.write_all(&serde_json::to_vec(&saved)?)?;
+    file.write_all(&serde_json::to_vec(&tab.save())?)?;
     file.sync_all()?;
     Ok(fs::rename(draft, path)?)
 }
@@ -82,10 +86,13 @@ fn save(spending: &Mutex<Spending>, path: &Path) -> Result<()> {
 fn serve(path: &Path, budget: Decimal, clock: fn() -> Time) -> Result<Decimal> {
     let mut spending = Spending::open(path)?;
     println!("Starting with {} of {budget} CNY spent", spending.spent(clock())?);
-    let spending = Mutex::new(spending);
+    let (spending, can_save) = (Mutex::new(spending), AtomicBool::new(true));
+    save(&spending, path)?;
     let work = || -> Result<()> {
         let call = || Reply::new(Model::Flash, 2_000, 500).cache_hits(8_000);
-        while spending.lock().map_err(|_| POISONED)?.admit(clock(), call(), budget)?.is_some() {
+        while can_save.load(Relaxed)
+            && spending.lock().map_err(|_| POISONED)?.admit(clock(), call(), budget)?.is_some()
+        {
             // The vendor is called here, outside the lock.
             thread::sleep(Duration::from_millis(10));
         }
@@ -95,7 +102,8 @@ fn serve(path: &Path, budget: Decimal, clock: fn() -> Time) -> Result<Decimal> {
         let workers: Vec<_> = (0..WORKERS).map(|_| scope.spawn(work)).collect();
         while !workers.iter().all(|worker| worker.is_finished()) {
             thread::sleep(SAVE_EVERY);
-            save(&spending, path)?;
+            // What cannot be saved must not be spent.
+            save(&spending, path).inspect_err(|_| can_save.store(false, Relaxed))?;
         }
         save(&spending, path)?;
         workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| POISONED)?)

@@ -1,6 +1,6 @@
 //! One line: a saved tally, and beside its fields the account of the reading that made it.
 
-use std::fmt::Write;
+use std::{borrow::Cow, fmt::Write};
 
 use ratebook_core::{SavedTally, Tally};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::{
     error::{Error, Result},
     read::{json::describe, saved::damaged},
-    usage::input::{Carried, Input},
+    usage::{
+        input::{Carried, Input},
+        watch::print::hash,
+    },
 };
 
 #[derive(Serialize)]
@@ -25,6 +28,36 @@ struct Envelope {
     input: Option<Carried>,
 }
 
+/// As much of a line as tells its hours from those of another.
+#[derive(Deserialize)]
+struct Hours<'a> {
+    #[serde(borrow)]
+    tally: Stretches<'a>,
+}
+
+#[derive(Deserialize)]
+struct Stretches<'a> {
+    #[serde(borrow)]
+    stretches: Vec<Stretch<'a>>,
+}
+
+#[derive(Deserialize, Hash)]
+struct Stretch<'a> {
+    first: i64,
+    last: i64,
+    #[serde(borrow)]
+    seconds: Option<Cow<'a, str>>,
+}
+
+/// A hash of each hour of a valid line whose calls are kept by the second. Those of a single instant
+/// are left out, since sums by the hour are often equal by chance.
+pub fn hour_prints(json: &str) -> Vec<u64> {
+    let stretches = serde_json::from_str::<Hours<'_>>(json).map(|hours| hours.tally.stretches);
+    let is_telling =
+        |stretch: &Stretch<'_>| stretch.first < stretch.last && stretch.seconds.is_some();
+    stretches.into_iter().flatten().filter(is_telling).map(hash).collect()
+}
+
 /// A line of JSON for each tally that has usage, which [`read_usage`](crate::read_usage) takes in
 /// place of the rows. Each carries the counts and warnings of `input` on to that later reading.
 ///
@@ -36,8 +69,7 @@ pub fn to_tally_lines(tallies: &[Tally], input: &Input) -> Result<String> {
     if saved.is_empty() && input.skipped_rows > 0 {
         saved.extend(tallies.first().map(Tally::save));
     }
-    let prints: Vec<_> = saved.iter().flat_map(|one| one.fingerprint().to_le_bytes()).collect();
-    let (input, mut text) = (&Carried::of(input, &prints), String::new());
+    let (input, mut text) = (&Carried::of(input, &saved), String::new());
     for saved in saved {
         let json = serde_json::to_string(&Line { saved: &saved, input });
         push_as_ascii(&mut text, &json.map_err(|error| Error::at("JSON", error))?);

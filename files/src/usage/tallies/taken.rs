@@ -1,6 +1,9 @@
 //! The tallies that a reading has taken in, and what there is to say about them.
 
-use std::{collections::BTreeMap, mem::take};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    mem::take,
+};
 
 use ratebook_core::{Account, SavedTally, Tally, text::counted};
 
@@ -15,6 +18,7 @@ struct One {
     product: &'static str,
     /// `None` if it has no usage.
     fingerprint: Option<u64>,
+    hour_prints: Vec<u64>,
     input: Option<Carried>,
     /// Whether it was saved with an account, and is read with none.
     misses_account: bool,
@@ -46,7 +50,8 @@ impl Taken {
             grouping.see_tally(blank.grouped_by(), saved.grouped_by());
         }
         let (product, misses_account) = (blank.product().id(), misses_account(blank, &saved));
-        self.in_file.push(One { product, fingerprint, input, misses_account });
+        let hour_prints = line::hour_prints(json);
+        self.in_file.push(One { product, fingerprint, hour_prints, input, misses_account });
         Ok(())
     }
 
@@ -78,14 +83,15 @@ impl Taken {
             readings.iter().map(|input| count(input)).fold(0, u64::saturating_add)
         };
         let mut sum = Carried {
-            reading: String::new(),
             rows: total(|input| input.rows),
             repeated_ids: total(|input| input.repeated_ids),
             skipped_rows: total(|input| input.skipped_rows),
             warnings: folded(readings.iter().flat_map(|input| &input.warnings), "further warning"),
             remarks: folded(readings.iter().flat_map(|input| &input.remarks), "further remark"),
+            ..Carried::default()
         };
-        sum.warnings.extend(self.twice(copies));
+        sum.warnings
+            .extend([self.twice(copies), self.overlap(), self.missing()].into_iter().flatten());
         sum.remarks.extend(self.all.iter().find(|(_, one)| one.misses_account).map(|(file, one)| {
             let product = one.product;
             format!("{file}: the account that {product} was saved with is not used; `--account` gives one.")
@@ -109,6 +115,40 @@ impl Taken {
             count => format!(" ({} too)", counted(count, "later line")),
         };
         Some(format!("The same tally of {product} is {place}{others}, and its usage counts twice."))
+    }
+
+    /// Tallies of logs that overlap by a whole hour have that hour in common.
+    fn overlap(&self) -> Option<String> {
+        let mut first = BTreeMap::new();
+        let mut hours = self
+            .all
+            .iter()
+            .flat_map(|line| line.1.hour_prints.iter().map(move |hour| (line, hour)));
+        hours.find_map(|((later, one), hour)| {
+            let (earlier, its) = *first.entry((one.product, hour)).or_insert((later, one.fingerprint));
+            (its != one.fingerprint).then_some(())?;
+            let place = if earlier == later { format!("Two tallies in {later}") } else { format!("{earlier} and {later}") };
+            Some(format!(
+                "{place} have an hour of {} that is the same to the second. If their logs overlap, that usage counts twice.", one.product
+            ))
+        })
+    }
+
+    /// A file can be cut off between two lines.
+    fn missing(&self) -> Option<String> {
+        let inputs = self
+            .all
+            .iter()
+            .filter_map(|(file, one)| Some((file, one.input.as_ref()?, one.product)));
+        let given: BTreeSet<_> =
+            inputs.clone().map(|(_, input, product)| (&input.reading, product)).collect();
+        inputs.into_iter().find_map(|(file, input, _)| {
+            let lacking =
+                input.products.iter().find(|id| !given.contains(&(&input.reading, id)))?;
+            Some(format!(
+                "{file} was written with a tally of {lacking}, which is not given; is it cut off?"
+            ))
+        })
     }
 }
 
