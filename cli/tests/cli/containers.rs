@@ -59,6 +59,32 @@ fn a_partitions_folder_is_a_column() {
 }
 
 #[test]
+fn a_nulls_folder_is_an_empty_value() {
+    let shares = |log: &[u8], options| {
+        let mut shares = Desk::new().put("log", log).json(&format!("allocate log {VAT} {options}"));
+        shares["input"].take();
+        shares
+    };
+    let cells = b"time,calls,team,api\n2025-03,100,a,\n2025-04,10,,\n";
+    for null in ["__HIVE_DEFAULT_PARTITION__", "NULL", ""] {
+        let april = format!("api={null}/team={null}/0.csv");
+        let folders = zip(&[("team=a/0.csv", MARCH.as_bytes()), (&april, APRIL.as_bytes())]);
+        assert_eq!(shares(&folders, "--by team --strict"), shares(cells, "--by team"));
+    }
+    let product = zip(&[("product=NULL/0.csv", MARCH.as_bytes())]);
+    says(shares(&product, "--by product"), &["\"product\":\"tencent-vat-invoice\""]);
+}
+
+#[test]
+fn a_damaged_xls_is_one_error() {
+    let mut book = std::fs::read(crate_folder().join("tests/cli/exports/libreoffice.xls")).unwrap();
+    // The record of merged cells is given a length of 0, on which the parser panics.
+    let record = book.windows(4).position(|head| head == [0xe5, 0, 42, 0]).unwrap();
+    book[record + 2] = 0;
+    assert_eq!(bill(book, VAT).refuses(&["damaged .xls"]).lines().count(), 1);
+}
+
+#[test]
 fn zstd_and_padded_gzip() {
     let frames = [MARCH, APRIL].map(|text| zstd::encode_all(text.as_bytes(), 1).unwrap()).concat();
     bill(&frames, VAT).quietly_totals("33.00");

@@ -102,12 +102,12 @@ pub fn may_hold_rows(container: &str, member: &str, remarks: &mut Vec<String>) -
 }
 
 /// The columns that a warehouse has taken out of a file and put in the names of its folders, as in
-/// `region=ap-hongkong/part-0.csv`.
+/// `region=ap-hongkong/part-0.csv`. A null is empty.
 pub fn partitions(file: &Path) -> Vec<(String, String)> {
     let folders = file.parent().into_iter().flatten().filter_map(|folder| folder.to_str());
     let pairs = folders.filter_map(|folder| folder.split_once('='));
-    let pairs =
-        pairs.filter(|(_, value)| !matches!(*value, "" | "NULL" | "__HIVE_DEFAULT_PARTITION__"));
+    let is_null = |value| matches!(value, "NULL" | "__HIVE_DEFAULT_PARTITION__");
+    let pairs = pairs.map(|(column, value)| (column, if is_null(value) { "" } else { value }));
     let unescaped = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
     pairs.map(|(column, value)| (unescaped(column), unescaped(value))).collect()
 }

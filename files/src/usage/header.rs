@@ -37,7 +37,7 @@ pub struct Header<'h> {
     /// Folded; empty for a column that the user has set aside.
     pub keys: Vec<String>,
     is_inner: Vec<bool>,
-    /// The values that the file's folders give, by their folded headers.
+    /// The values that the file's folders give, by their folded headers. A null is empty.
     pub partitions: &'h [(String, String)],
     /// The named columns that no product knows.
     pub unknown: Vec<usize>,
@@ -137,10 +137,13 @@ impl<'h> Header<'h> {
             [first, ..] => (Some(first), &[][..]),
             [] => (None, self.partitions),
         };
-        let partition = partitions.iter().find(|p| p.0 == key || spellings.contains(&p.0));
+        let folders = partitions.iter().filter(|p| p.0 == key || spellings.contains(&p.0));
+        let mut values = folders.map(|(_, value)| &value[..]);
+        // A null's folder still has the column, which an empty constant would deny.
+        let null = values.clone().next().map(|_| "NULL");
         let set = ours.and_then(|all| self.context.mapping.constant(all[0]));
-        let constant = partition.map(|(_, value)| &value[..]).or(set).unwrap_or_default().into();
-        Ok(Source { index, constant, label: name.into() })
+        let constant = values.find(|value| !value.is_empty()).or(set).or(null);
+        Ok(Source { index, constant: constant.unwrap_or_default().into(), label: name.into() })
     }
 
     /// The column that has one of the folded `spellings`, or else the one of `fallbacks`.
@@ -184,9 +187,8 @@ impl<'h> Header<'h> {
             };
             if let Some(&index) = self.unknown.iter().find(is_near).filter(|_| is_strict) {
                 return Err(Fault::fatal(format!(
-                    "the column {0} may mean `{id}`; give `--map {id}={1}` if so, else `--ignore-column {1}`",
+                    "the column {0} may mean `{id}`; give `--map {id}={0}` if so, else `--ignore-column {0}`",
                     name(index),
-                    name(index).replace("[]", ""),
                 )));
             }
             found.extend(fallbacks.iter().map(|at| (Rank::Alias, *at)));
@@ -206,7 +208,8 @@ impl<'h> Header<'h> {
                 Ok(Source { index: Some(index), constant, label: self.names[index].into() })
             }
             [] => {
-                let mut partitions = self.partitions.iter().filter(|_| !is_time);
+                // A folder's time is often only a part of it, as in `date=…/hour=…`.
+                let mut partitions = self.partitions.iter().filter(|p| !is_time && !p.1.is_empty());
                 let partition = partitions.find(|(key, _)| spellings.contains(key));
                 let constant = partition.map_or(constant, |(_, value)| value.clone());
                 Ok(Source { index: None, constant, label: id.into() })
