@@ -1,10 +1,11 @@
 //! Parquet files bill as the CSV of the same rows does.
 
 use parquet::{
-    basic::Compression,
+    basic::{Compression, Encoding},
     column::writer::ColumnWriter,
     data_type::{ByteArray, Int96},
     file::{
+        metadata::KeyValue,
         properties::{WriterProperties, WriterPropertiesBuilder, WriterVersion},
         writer::SerializedFileWriter,
     },
@@ -45,7 +46,8 @@ fn file(fields: &str, rows: &str, properties: WriterPropertiesBuilder) -> Vec<u8
                     _ => c.into(),
                 }),
                 ColumnWriter::FixedLenByteArrayColumnWriter(w) => write!(w, |c| {
-                    ByteArray::from(c.parse::<i128>().unwrap().to_be_bytes().to_vec()).into()
+                    let bytes = c.parse::<i128>().unwrap().to_be_bytes();
+                    ByteArray::from(bytes[16 - column.type_length() as usize..].to_vec()).into()
                 }),
             };
             writer.close().unwrap();
@@ -215,4 +217,114 @@ fn a_damaged_file_is_never_a_smaller_bill() {
         bill(broken, &format!("{VAT} --skip-bad-rows"))
             .refuses(&["Parquet data is cut off or damaged"]);
     }
+}
+
+#[test]
+fn a_duration_is_no_number() {
+    // pyarrow's and Spark's schemas of these fields, with `audio.seconds` and `n` as durations.
+    let arrow = "\
+        /////4gBAAAQAAAAAAAKAAwABgAFAAgACgAAAAABBAAMAAAACAAIAAAABAAIAAAABAAAAAQAAAAUAQAAZAAAADgA\
+        AAAEAAAADP///wAAAQIQAAAAGAAAAAQAAAAAAAAABwAAAHNlY29uZHMARP///wAAAAFAAAAAPP///wAAARIQAAAA\
+        FAAAAAQAAAAAAAAAAQAAAG4AAACe////AAACAGT///8AAAENGAAAACQAAAAEAAAAAgAAAFAAAAAYAAAABQAAAGF1\
+        ZGlvAAAABAAEAAQAAACY////AAABEhAAAAAgAAAABAAAAAAAAAAHAAAAc2Vjb25kcwAAAAYACAAGAAYAAAAAAAIA\
+        zP///wAAAQIQAAAAHAAAAAQAAAAAAAAAAQAAAG4AAAAIAAwACAAHAAgAAAAAAAABQAAAABAAFAAIAAYABwAMAAAA\
+        EAAQAAAAAAABChAAAAAgAAAABAAAAAAAAAAEAAAAdGltZQAAAAAIAAwABgAIAAgAAAAAAAEABAAAAAMAAABVVEMA\
+        AAAAAA==";
+    let spark = r#"{"type":"struct","fields":[{"name":"time","type":"timestamp"},
+        {"name":"audio","type":{"type":"struct","fields":[{"name":"n","type":"long"},
+            {"name":"seconds","type":"interval day to second"}]}},
+        {"name":"n","type":"interval second"},{"name":"seconds","type":"long"}]}"#;
+    let fields = format!(
+        "{TIME} optional group audio {{ optional int64 n; optional int64 seconds; }} \
+         optional int64 n; optional int64 seconds;"
+    );
+    let asr = "--product tencent-asr --api file --set calls=5000";
+    let expected = judged(bill(format!("time,seconds\n{APRIL},90\n"), asr)).0;
+    for (key, schema) in
+        [("ARROW:schema", arrow), ("org.apache.spark.sql.parquet.row.metadata", spark)]
+    {
+        let run = |schema: &str, options| {
+            let entries = vec![KeyValue::new(key.into(), schema.to_owned())];
+            let properties = WriterProperties::builder().set_key_value_metadata(Some(entries));
+            let log = file(&fields, &format!("{APRIL}000,90,90000000,90000000,90\n"), properties);
+            bill(log, &format!("{asr} {options}"))
+        };
+        run(schema, "").quietly_totals(&expected);
+        run(schema, "--map seconds=audio.n").quietly_totals(&expected);
+        run(schema, "--map seconds=n").refuses(&["\"n\" is a duration; write it as a number"]);
+        run(schema, "--map seconds=audio.seconds").refuses(&["\"audio.seconds\" is a duration"]);
+        run(&schema[..80], "").refuses(&["damaged", key]);
+    }
+    let fields = format!("{TIME} required fixed_len_byte_array(12) seconds (INTERVAL);");
+    let log = plain(&fields, &format!("{APRIL}000,255\n"));
+    bill(&log, asr).refuses(&["\"seconds\" is a duration"]);
+    bill(&log, VAT).quietly_totals("0.30");
+}
+
+#[test]
+fn the_footers_counts_of_rows_must_agree() {
+    let whole = plain(TIME, &format!("{APRIL}000\n").repeat(37));
+    // The file, its column and its group each state 37, as this field of Thrift's.
+    let places = (1..whole.len()).filter(|at| whole[at - 1..=*at] == [0x16, 37 * 2]);
+    let mut refused = 0;
+    for at in places {
+        let mut log = whole.clone();
+        log[at] = 36 * 2;
+        match bill(log, VAT) {
+            run if run.status == 0 => run.quietly_totals("11.10"),
+            run => refused += usize::from(run.refuses(&["damaged"]).contains("row group")),
+        }
+    }
+    assert_eq!(refused, 3);
+}
+
+/// Times as text, in one page.
+fn texts_in(encoding: Encoding, version: WriterVersion, rows: usize) -> Vec<u8> {
+    let properties = WriterProperties::builder().set_dictionary_enabled(false);
+    let time = |row| ["2025-04-01\n", "2025-04-01 09:05\n", "2025-04\n"][row % 3];
+    let rows: String = (0..rows).map(time).collect();
+    let properties = properties.set_encoding(encoding).set_writer_version(version);
+    file("optional binary time (STRING);", &rows, properties)
+}
+
+/// Where each list of `count` lengths has that count, after the sizes of its blocks.
+fn counts_of_lengths(log: &[u8], count: u8) -> impl Iterator<Item = usize> {
+    (3..log.len()).filter(move |at| log[at - 3..=*at] == [0x80, 1, 4, count])
+}
+
+#[test]
+fn a_pages_count_is_checked_before_memory_is_taken_for_it() {
+    for (encoding, lists) in
+        [(Encoding::DELTA_LENGTH_BYTE_ARRAY, 1), (Encoding::DELTA_BYTE_ARRAY, 2)]
+    {
+        for version in [WriterVersion::PARQUET_1_0, WriterVersion::PARQUET_2_0] {
+            for (rows, total) in [(1, "0.30"), (129, "38.70"), (300, "90.00")] {
+                assert_eq!(judged(bill(texts_in(encoding, version, rows), VAT)).0, total);
+            }
+            let whole = texts_in(encoding, version, 100);
+            assert_eq!(counts_of_lengths(&whole, 100).count(), lists);
+            for at in counts_of_lengths(&whole, 100) {
+                let mut log = whole.clone();
+                log[at..at + 6].copy_from_slice(&[0xff, 0xff, 0xff, 0xff, 0xff, 0x7f]);
+                bill(log, VAT).refuses(&["column `time`", "fewer values than it states"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_panic_of_the_decoder_is_one_error() {
+    let mut log = texts_in(Encoding::DELTA_LENGTH_BYTE_ARRAY, WriterVersion::PARQUET_1_0, 3);
+    // The first text is made longer than its page.
+    let count = counts_of_lengths(&log, 3).next().unwrap();
+    log[count + 1] = 63 * 2;
+    assert_eq!(bill(log, VAT).refuses(&["it cannot be decoded"]).lines().count(), 1);
+}
+
+#[test]
+fn the_advice_on_a_list_can_be_followed() {
+    let log = plain(&format!("{TIME} repeated int64 calls;"), &format!("{APRIL}000,7\n"));
+    bill(&log, VAT).refuses(&["`--map calls=\"calls[]\"`", "`--ignore-column \"calls[]\"`"]);
+    bill(&log, &format!("{VAT} --map calls=calls[]")).refuses(&["is a list or a map; flatten it"]);
+    bill(&log, &format!("{VAT} --ignore-column calls[]")).quietly_totals("0.30");
 }

@@ -13,6 +13,7 @@ use parquet::{
 
 use super::{
     batch::{Column, Numbers},
+    checked::Checked,
     damaged,
     file::Shared,
     kind::{Binary, Kind},
@@ -135,7 +136,8 @@ impl<'d> Decoder<'d> {
         let reader = match self.rest.take() {
             Some(reader) => reader,
             None => {
-                let pages = Box::new(self.pages()?);
+                let present = self.chunk.column_descr().max_def_level();
+                let pages = Box::new(Checked { pages: self.pages()?, rows: self.rows, present });
                 let mut reader = get_column_reader(self.chunk.column_descr_ptr(), pages);
                 let passed = self.done + filled;
                 let skipped = match &mut reader {

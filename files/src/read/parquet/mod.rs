@@ -2,7 +2,9 @@
 //! value becomes text only if its row leaves the short path.
 
 mod batch;
+mod checked;
 mod decode;
+mod durations;
 mod file;
 mod kind;
 mod pages;

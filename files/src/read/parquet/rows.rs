@@ -20,7 +20,9 @@ use parquet::{
 
 use super::{
     batch::{Batch, Block, Row},
+    damaged,
     decode::Decoder,
+    durations::is_duration,
     file::Shared,
     kind::{Binary, Kind},
 };
@@ -97,6 +99,23 @@ fn guarded<T>(decode: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, Str
     Err(format!("the Parquet data is cut off or damaged ({cause})"))
 }
 
+/// The footer has no checksum, and a group is read only as far as its stated rows.
+fn check_rows(metadata: &ParquetMetaData) -> Result<(), ParquetError> {
+    let mut left = Some(metadata.file_metadata().num_rows());
+    for (number, group) in (1_usize..).zip(metadata.row_groups()) {
+        let rows = group.num_rows();
+        let mut chunks = group.columns().iter().filter(|c| c.column_descr().max_rep_level() == 0);
+        if let Some(chunk) = chunks.find(|chunk| chunk.num_values() != rows) {
+            let (name, values) = (chunk.column_path().string(), chunk.num_values());
+            return Err(damaged(&format!(
+                "row group {number} states {rows} rows, and its column `{name}` {values}"
+            )));
+        }
+        left = left.and_then(|left| left.checked_sub(rows));
+    }
+    (left == Some(0)).then_some(()).ok_or_else(|| damaged("its row groups do not sum to its rows"))
+}
+
 /// With dots for nested keys, and `[]` after a list, as JSON has them.
 fn header(metadata: &ParquetMetaData, index: usize, column: &ColumnDescPtr) -> String {
     let (path, mut field) =
@@ -133,6 +152,7 @@ impl<S: Sink> Table<S> {
                 "this is Parquet with Brotli or LZO; write it with Snappy, zstd or gzip".into()
             );
         }
+        guarded(|| check_rows(metadata))?;
         let all = metadata.file_metadata().schema_descr().columns();
         let described = |(index, column): (_, &ColumnDescPtr)| {
             (index, Cow::from(header(metadata, index, column)), Kind::of(column))
@@ -142,12 +162,18 @@ impl<S: Sink> Table<S> {
         let names: Vec<_> = columns.iter().map(|(_, name, _)| name.clone()).collect();
         let layout = sink.layout(&names, options.mark.unwrap_or(Mark::Fixed));
         let layout = layout.map_err(|fault| fault.cause().to_owned())?;
-        for (at, (_, name, kind)) in columns.iter_mut().enumerate() {
+        for (at, (index, name, kind)) in columns.iter_mut().enumerate() {
             match (*kind, sink.role(&layout, at)) {
                 (_, Role::Unread) => {}
                 (Kind::Repeated, _) => {
                     return Err(format!(
                         "the column {} is a list or a map; flatten it",
+                        quoted(name)
+                    ));
+                }
+                _ if guarded(|| is_duration(metadata.file_metadata(), &all[*index]))? => {
+                    return Err(format!(
+                        "the column {} is a duration; write it as a number",
                         quoted(name)
                     ));
                 }
