@@ -39,7 +39,13 @@ def tab(bench: Bench) -> None:
     theirs = int(subprocess.check_output(node, cwd=bench.folder))
     print(f"calcPrice {json.loads(manifest.read_text())['version']}: {theirs} ns a call")
     for product, times in ours.items():
+        short, long = times["one_month"], times["ten_months"]
+        ratio = theirs / max(short["charge"], long["charge"])
         print(
-            f"  Tab of {product}: {times['one_month']} ns after a month, {times['ten_months']} ns "
-            f"after ten: {theirs / max(times.values()):.0f}x (targets 1000 ns and 10x)"
+            f"  Tab of {product}: {short['charge']} ns after a month, {long['charge']} ns "
+            f"after ten: {ratio:.1f}x (targets 1000 ns and 10x)"
+        )
+        print(
+            f"    after ten: preview {long['preview']} ns, "
+            f"a call a day late {long['late'] / 1e6:.1f} ms, save {long['save'] / 1e6:.0f} ms"
         )

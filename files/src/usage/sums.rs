@@ -16,6 +16,7 @@ use super::{
     kinds::{Kind, Kinds},
     layout::{Layout, MOST_QUANTITIES},
     scan::{Scanned, are_within, first_refused},
+    vocabulary::ID,
     watch::watcher::Watch,
 };
 use crate::cell::{
@@ -103,7 +104,8 @@ pub struct Sums {
 }
 
 impl Sums {
-    /// Adds the first of at most `N` rows, for as long as they are clean and of a known kind. Says how many.
+    /// Adds the first of at most `N` rows, for as long as they are clean and of a known kind.
+    /// Says how many.
     #[inline(always)]
     pub fn add<const N: usize>(
         &mut self,
@@ -122,68 +124,93 @@ impl Sums {
         scanned.read_counts(roles, rows);
         scanned.find_kinds(roles, &mut self.kinds, rows);
         scanned.read_times(roles.time, (&context.clocks, &self.kinds), &mut self.minute, rows);
-        let scanned = &*scanned;
-        let (mut taken, mut repeated_blanks) = (0, 0);
-        if roles.id.is_none() && layout.groups.is_empty() && !watch.looks_at_rows(layout) {
-            // Found beforehand, since no later row can be added until this one's slot is known.
-            let (places, tallies) = (places(scanned), &mut counts.tallies);
-            loop {
-                let (slots, places) = (&mut self.slots[..], &places);
-                taken = first_refused::<N>(taken..scanned.clean, move |row| {
-                    let slot = &mut slots[usize::from(places[row]) & slots.len().wrapping_sub(1)];
-                    slot.is_for(scanned, row, Member::UNGROUPED).then_some(())?;
-                    slot.sum.with(scanned, row).map(|sum| slot.sum = sum)
-                });
-                let mut has_room = |row| {
-                    self.sum_for(context, tallies, scanned, row, Member::UNGROUPED)?
-                        .with(scanned, row)
-                };
-                if taken == scanned.clean || has_room(taken).is_none() {
-                    break;
-                }
-            }
-        } else {
-            let Counts { tallies, groups, repeated } = counts;
-            let mut ids = [None; N];
-            if let Some(at) = roles.id {
-                for (row, id) in ids[..scanned.clean].iter_mut().enumerate() {
-                    let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
-                    *id = (!cells.is_blank(at)).then(|| Id::of(kind.product, cells.cell(at)));
-                }
-                context.ids.fetch(&ids[..scanned.clean]);
-            }
-            taken = first_refused::<N>(0..scanned.clean, |row| {
-                let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
-                let (product, print, totals) = (kind.product, kind.print, kind.totals);
-                let print = || {
-                    let given = totals.iter().zip(&scanned.quantities);
-                    let given = given.filter_map(|(total, each)| Some(((*total)?.0, each[row])));
-                    given.fold(print, |print, (at, each)| print.with(at, Value::Count(each.into())))
-                };
-                let member =
-                    groups.of(&layout.groups, &cells, product, tallies[product].as_mut()?).ok()?;
-                let sum = self.sum_for(context, tallies, scanned, row, member)?;
-                let grown = sum.with(scanned, row)?;
-                let (time, calls) = (scanned.times[row], scanned.calls[row].into());
-                match ids[row].map(|id| see_id(context, id, (time, calls), (print(), member))) {
-                    None => watch.see(layout, &cells, (product, time, calls), print),
-                    Some(Seen::Never) => {}
-                    Some(Seen::Alike) => {
-                        *repeated += 1;
-                        repeated_blanks += u64::from(scanned.has_blank_count(row));
-                        return Some(());
-                    }
-                    Some(Seen::Otherwise) => return None,
-                }
-                *sum = grown;
-                Some(())
-            });
-        }
+        let is_plain =
+            roles.id.is_none() && layout.groups.is_empty() && !watch.looks_at_rows(layout);
+        let (taken, repeated_blanks) = match is_plain {
+            true => (self.add_plain(context, &mut counts.tallies, scanned), 0),
+            false => self.add_each(context, layout, counts, watch, (scanned, rows)),
+        };
         if roles.calls.is_some() {
             let blanks = (0..taken).filter(|row| scanned.has_blank_count(*row)).count();
             watch.findings.more_blanks += blanks as u64 - repeated_blanks;
         }
         taken
+    }
+
+    /// Adds rows that have no id or group and are not watched.
+    #[inline(always)]
+    fn add_plain<const N: usize>(
+        &mut self,
+        context: &Context<'_>,
+        tallies: &mut [Option<Tally>],
+        scanned: &Scanned<N>,
+    ) -> usize {
+        // Found beforehand, since no later row can be added until this one's slot is known.
+        let (places, mut taken) = (&places(scanned), 0);
+        loop {
+            let slots = &mut self.slots[..];
+            taken = first_refused::<N>(taken..scanned.clean, move |row| {
+                let slot = &mut slots[usize::from(places[row]) & slots.len().wrapping_sub(1)];
+                slot.is_for(scanned, row, Member::UNGROUPED).then_some(())?;
+                slot.sum.with(scanned, row).map(|sum| slot.sum = sum)
+            });
+            let mut add_to_new_sum = |row| {
+                let sum = self.sum_for(context, tallies, scanned, row, Member::UNGROUPED)?;
+                sum.with(scanned, row).map(|grown| *sum = grown)
+            };
+            if taken == scanned.clean || add_to_new_sum(taken).is_none() {
+                return taken;
+            }
+            taken += 1;
+        }
+    }
+
+    /// Adds any others. Says too how many of them were repeats with a blank count.
+    #[inline(always)]
+    fn add_each<const N: usize>(
+        &mut self,
+        context: &Context<'_>,
+        layout: &Layout,
+        counts: &mut Counts,
+        watch: &mut Watch,
+        (scanned, rows): (&Scanned<N>, impl RawRows),
+    ) -> (usize, u64) {
+        let Counts { tallies, groups, repeated } = counts;
+        let (mut ids, mut repeated_blanks) = ([None; N], 0);
+        if let Some(at) = layout.common[ID].index {
+            for (row, id) in ids[..scanned.clean].iter_mut().enumerate() {
+                let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
+                *id = (!cells.is_blank(at)).then(|| Id::of(kind.product, cells.cell(at)));
+            }
+            context.ids.fetch(&ids[..scanned.clean]);
+        }
+        let taken = first_refused::<N>(0..scanned.clean, |row| {
+            let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
+            let (product, print, totals) = (kind.product, kind.print, kind.totals);
+            let print = || {
+                let given = totals.iter().zip(&scanned.quantities);
+                let given = given.filter_map(|(total, each)| Some(((*total)?.0, each[row])));
+                given.fold(print, |print, (at, each)| print.with(at, Value::Count(each.into())))
+            };
+            let member =
+                groups.of(&layout.groups, &cells, product, tallies[product].as_mut()?).ok()?;
+            let sum = self.sum_for(context, tallies, scanned, row, member)?;
+            let grown = sum.with(scanned, row)?;
+            let (time, calls) = (scanned.times[row], scanned.calls[row].into());
+            match ids[row].map(|id| see_id(context, id, (time, calls), (print(), member))) {
+                None => watch.see(layout, &cells, (product, time, calls), print),
+                Some(Seen::Never) => {}
+                Some(Seen::Alike) => {
+                    *repeated += 1;
+                    repeated_blanks += u64::from(scanned.has_blank_count(row));
+                    return Some(());
+                }
+                Some(Seen::Otherwise) => return None,
+            }
+            *sum = grown;
+            Some(())
+        });
+        (taken, repeated_blanks)
     }
 
     /// The sum that a row belongs in, or `None` if no call can be recorded at its time.

@@ -1,5 +1,5 @@
-//! Prints, as JSON, the nanoseconds that `Tab::charge` takes for calls in time order, after a month
-//! of history and after ten. The benchmark runs it in a release build.
+//! Prints, as JSON, the nanoseconds that a tab's work takes after a month of history and after ten.
+//! The benchmark runs it in a release build.
 
 use std::{hint::black_box, time::Instant};
 
@@ -15,23 +15,35 @@ const ROUNDS: usize = 5;
 
 type MakeCall = fn(Time) -> Call<'static>;
 
-/// A further month of calls, each time on a copy of the tab. The call is made within the timing.
-fn nanoseconds(product: &Product, account: &Account, call: MakeCall, months: i64) -> Result<u128> {
+fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<u128> {
+    let start = Instant::now();
+    black_box(work()?);
+    Ok(start.elapsed().as_nanos())
+}
+
+/// Each round charges a further month to a copy of the tab. Calls are made within the timing.
+fn measure(product: &Product, account: &Account, call: MakeCall, months: i64) -> Result<String> {
     let end = Time::beijing("2026-11-01")?.unix_millis();
-    let charge = |tab: &mut Tab, nth: i64| {
-        let at = Time::from_unix_millis(end + nth * MILLIS_APART);
-        tab.charge(at, call(at), 1).map(|receipt| drop(black_box(receipt)))
-    };
+    let time = |nth: i64| Time::from_unix_millis(end + nth * MILLIS_APART);
+    let charge = |tab: &mut Tab, nth| tab.charge(time(nth), call(time(nth)), 1).map(black_box);
     let mut history = Tab::new(product, account.clone())?;
-    (-months * CALLS_A_MONTH..0).try_for_each(|nth| charge(&mut history, nth))?;
-    let mut best = u128::MAX;
+    (-months * CALLS_A_MONTH..0).try_for_each(|nth| charge(&mut history, nth).map(drop))?;
+    let (mut best, calls) = ([u128::MAX; 4], u128::from(CALLS_A_MONTH.unsigned_abs()));
     for _ in 0..ROUNDS {
-        let mut tab = history.clone();
-        let start = Instant::now();
-        (0..CALLS_A_MONTH).try_for_each(|nth| charge(&mut tab, nth))?;
-        best = best.min(start.elapsed().as_nanos());
+        let (mut tab, now) = (history.clone(), time(CALLS_A_MONTH - 1));
+        let round = [
+            timed(|| (0..CALLS_A_MONTH).try_for_each(|nth| charge(&mut tab, nth).map(drop)))?
+                / calls,
+            timed(|| {
+                (0..1_000).try_for_each(|_| black_box(tab.preview(now, call(now), 1)).map(drop))
+            })? / 1_000,
+            timed(|| charge(&mut tab, CALLS_A_MONTH - CALLS_A_MONTH / 30))?,
+            timed(|| Ok(tab.save()))?,
+        ];
+        best = std::array::from_fn(|at| best[at].min(round[at]));
     }
-    Ok(best / u128::from(CALLS_A_MONTH.unsigned_abs()))
+    let [charge, preview, late, save] = best;
+    Ok(format!(r#"{{"charge": {charge}, "preview": {preview}, "late": {late}, "save": {save}}}"#))
 }
 
 fn main() -> Result<()> {
@@ -52,7 +64,7 @@ fn main() -> Result<()> {
     ];
     let mut entries = Vec::new();
     for (product, account, call) in &cases {
-        let [short, long] = [1, 10].map(|months| nanoseconds(product, account, *call, months));
+        let [short, long] = [1, 10].map(|months| measure(product, account, *call, months));
         entries.push(format!(
             r#""{}": {{"one_month": {}, "ten_months": {}}}"#,
             product.id(),
