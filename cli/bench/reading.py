@@ -121,8 +121,9 @@ def race_parquet(bench: Bench, codec: str, time_type: str) -> None:
 
 def parquet(bench: Bench) -> None:
     # DuckDB is far quicker on a time with no zone.
-    race_parquet(bench, "snappy", "timestamp")
-    race_parquet(bench, "zstd", "timestamptz")
+    for time_type in ["timestamptz", "timestamp"]:
+        for codec in ["snappy", "zstd", "gzip"]:
+            race_parquet(bench, codec, time_type)
 
 
 def teams(bench: Bench, count: int) -> Path:

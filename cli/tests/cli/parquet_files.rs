@@ -14,13 +14,16 @@ use parquet::{
 
 use crate::desk::*;
 
+/// The rows of a group: more than the reader decodes at once.
+const GROUP: usize = 17_000;
+
 /// Each cell is its stored value as text, or empty for a null. Fixed-length ones are integers.
 fn file(fields: &str, rows: &str, properties: WriterPropertiesBuilder) -> Vec<u8> {
     let schema = parse_message_type(&format!("message log {{ {fields} }}")).unwrap();
     let mut file =
         SerializedFileWriter::new(Vec::new(), schema.into(), properties.build().into()).unwrap();
     let columns = file.schema_descr().columns().to_vec();
-    for rows in table(rows).chunks(5_000) {
+    for rows in table(rows).chunks(GROUP) {
         let mut group = file.next_row_group().unwrap();
         for (at, column) in columns.iter().enumerate() {
             let cells = rows.iter().map(|row| &row[at][..]);
@@ -80,7 +83,7 @@ fn every_codec_and_encoding_gives_the_shares_of_the_csv() {
         let time = (APRIL - 6_000 + index) * 1_000;
         format!("{time},tencent-api-gateway,{region},{status},{bytes},团队{team}\n")
     };
-    let rows: String = (0..11_000).map(row).collect();
+    let rows: String = (0..35_000).map(row).collect();
     let fields = format!(
         "{TIME} required binary product (STRING); optional binary region (STRING); optional int32 status; \
          optional int64 response_bytes; optional group who {{ optional binary team (STRING); }}"
@@ -165,9 +168,9 @@ fn counts_of_every_type_are_exact_or_refused() {
         assert_eq!(bill(plain(&fields, &row.repeat(3)), VAT).json(0)["total"], expected, "{field}");
         let log = plain(
             &fields,
-            &format!("{}{APRIL}000,{bad}\n", format!("{APRIL}000,0\n").repeat(5_001)),
+            &format!("{}{APRIL}000,{bad}\n", format!("{APRIL}000,0\n").repeat(GROUP + 1)),
         );
-        bill(&log, VAT).refuses(&["row 5002, column `calls`", &format!("\"{shown}\"")]);
+        bill(&log, VAT).refuses(&["row 17002, column `calls`", &format!("\"{shown}\"")]);
         assert_eq!(
             bill(&log, &format!("{VAT} --skip-bad-rows")).json(0)["input"]["skipped_rows"],
             1

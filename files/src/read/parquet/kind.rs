@@ -88,8 +88,8 @@ impl Number {
         match self {
             Self::Exact(0) | Self::Unsigned(_) => value.try_into().ok(),
             Self::Exact(places) => {
-                let one = 10_i64.checked_pow(places)?;
-                (value / one).try_into().ok().filter(|_| value % one == 0)
+                let (value, one) = (u64::try_from(value).ok()?, 10_u64.checked_pow(places)?);
+                (value % one == 0).then_some(value / one)
             }
             // pandas makes floats of whole numbers as soon as one is missing.
             Self::Double => {

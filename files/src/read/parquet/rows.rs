@@ -14,7 +14,9 @@ use std::{
 use parquet::{
     basic::{Compression, Repetition},
     errors::ParquetError,
-    file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData},
+    file::metadata::{
+        ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData,
+    },
     schema::types::{ColumnDescPtr, Type},
 };
 
@@ -38,8 +40,10 @@ use crate::{
     },
 };
 
-/// Few enough that a batch stays in a core's cache.
-const BATCH: usize = 4_096;
+/// A batch has many rows, so that threads seldom switch between unpacking and counting, but few
+/// bytes, since a log may have whole prompts or hundreds of columns.
+const BATCH_ROWS: usize = 16_384;
+const BATCH_BYTES: usize = 2 << 20;
 
 struct Table<S: Sink> {
     file: Arc<Shared>,
@@ -97,6 +101,16 @@ fn guarded<T>(decode: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, Str
         Err(_) => "it cannot be decoded".into(),
     };
     Err(format!("the Parquet data is cut off or damaged ({cause})"))
+}
+
+/// How many rows of `group` are decoded at once.
+fn batch_rows(group: &RowGroupMetaData) -> usize {
+    let cell_bytes = |chunk: &ColumnChunkMetaData| {
+        let stored = chunk.uncompressed_size().checked_div(group.num_rows()).unwrap_or(0);
+        usize::try_from(stored).unwrap_or(0).max(size_of::<i64>())
+    };
+    let row_bytes = group.columns().iter().map(cell_bytes).fold(1, usize::saturating_add);
+    (BATCH_BYTES / row_bytes).next_multiple_of(BLOCK).clamp(BLOCK, BATCH_ROWS)
 }
 
 /// The footer has no checksum, and a group is read only as far as its stated rows.
@@ -203,8 +217,9 @@ impl<S: Sink> Table<S> {
         if self.columns.iter().all(|(.., kind)| *kind == Kind::Repeated) && total > 0 {
             return Err("it has no column of single values".into());
         }
-        for first in (0..total).step_by(BATCH) {
-            let rows = BATCH.min(total - first);
+        let step = batch_rows(group);
+        for first in (0..total).step_by(step) {
+            let rows = step.min(total - first);
             for ((decoder, column), (_, name, _)) in
                 decoders.iter_mut().zip(&mut columns).zip(&self.columns)
             {
