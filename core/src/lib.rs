@@ -125,9 +125,14 @@ pub mod prelude {
 pub mod __private {
     pub use inventory;
 
-    pub use crate::base::intern;
-
-    pub use crate::catalog::registry::Registration;
+    pub use crate::{
+        base::intern,
+        catalog::registry::Registration,
+        usage::tally::{
+            counted::CountedRow,
+            row::{Api, ResolvedRow, RowValues, TokenCounts},
+        },
+    };
 }
 
 // How `ratebook-files` finds usage that is given twice. It is no part of the API, and may change.

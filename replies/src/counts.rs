@@ -5,6 +5,8 @@ use std::{
     ops::{Index, IndexMut},
 };
 
+use ratebook_core::{__private::TokenCounts, ModelColumn};
+
 use crate::error::{ReplyError, Result};
 
 macro_rules! counted {
@@ -59,6 +61,22 @@ impl Counted {
     }
 }
 
+/// The columns of the standard kinds, in the order of [`Counted`].
+const STANDARD_COLUMNS: [ModelColumn; 12] = [
+    ModelColumn::UncachedInput,
+    ModelColumn::CacheRead,
+    ModelColumn::CacheWrite,
+    ModelColumn::CacheWrite1h,
+    ModelColumn::CacheWrite12h,
+    ModelColumn::ExplicitCacheRead,
+    ModelColumn::AudioInput,
+    ModelColumn::AudioCacheRead,
+    ModelColumn::Output,
+    ModelColumn::AudioOutput,
+    ModelColumn::ImageOutput,
+    ModelColumn::Reasoning,
+];
+
 /// A count of each kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts([u64; Counted::ALL.len()]);
@@ -70,6 +88,27 @@ impl Counts {
         use Counted::{CacheRead, Output, UncachedInput};
         let all = Counted::ALL.iter().copied().zip(self.0.iter().copied());
         all.filter(|&(kind, count)| count > 0 || matches!(kind, UncachedInput | CacheRead | Output))
+    }
+
+    /// Gives `tokens` those of the [stated](Self::stated) counts that have standard columns.
+    #[inline]
+    pub fn copy_tokens_to(&self, tokens: &mut TokenCounts) {
+        for (&count, column) in self.0.iter().zip(STANDARD_COLUMNS) {
+            use ModelColumn::{CacheRead, Output, UncachedInput};
+            if count > 0 || matches!(column, UncachedInput | CacheRead | Output) {
+                tokens.set(column.index(), count);
+            }
+        }
+    }
+
+    /// The other stated counts, which are mostly uses of tools.
+    #[inline]
+    pub fn other_usage(&self) -> impl Iterator<Item = (Counted, u64)> {
+        let others = &self.0[STANDARD_COLUMNS.len()..];
+        // Most calls have none, which this finds without a branch for each.
+        let others = if others.iter().fold(0, |all, count| all | count) > 0 { others } else { &[] };
+        let kinds = Counted::ALL[STANDARD_COLUMNS.len()..].iter().copied();
+        kinds.zip(others.iter().copied()).filter(|(_, count)| *count > 0)
     }
 
     /// All tokens of input and output. It serves to rank copies of a reply, so it may saturate.
@@ -132,7 +171,12 @@ pub(crate) fn owned(text: Option<Cow<'_, str>>) -> Option<Cow<'static, str>> {
 #[inline]
 pub fn sum<const N: usize>(counts: [u64; N]) -> Result<u64> {
     let sum = counts.into_iter().try_fold(0, u64::checked_add);
-    sum.ok_or_else(|| ReplyError::invalid("the token counts are too large to add"))
+    sum.ok_or_else(too_large)
+}
+
+#[cold]
+pub(crate) fn too_large() -> ReplyError {
+    ReplyError::invalid("the token counts are too large to add")
 }
 
 /// Takes a part from the whole that includes it. The names are for the error if it does not fit.
@@ -143,4 +187,17 @@ pub fn subtract(whole: u64, whole_name: &str, part: u64, part_name: &str) -> Res
             "the {part_name} ({part} tokens) cannot be more than the {whole_name} ({whole} tokens)"
         ))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use ratebook_core::Id;
+
+    use super::*;
+
+    #[test]
+    fn each_standard_kind_has_its_own_column() {
+        let standard = Counted::ALL.iter().filter(|kind| kind.is_standard());
+        assert!(standard.map(|kind| kind.column()).eq(STANDARD_COLUMNS.map(|column| column.id())));
+    }
 }

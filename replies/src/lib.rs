@@ -23,7 +23,7 @@ pub mod parts {
     pub use crate::{
         counts::{Counted, Counts, ModelCall, subtract, sum},
         doubt::{Doubt, Doubts},
-        record::{Calls, Figure, Figures, Record, Shape},
+        record::{Calls, Figure, Figures, PlainReply, Record, Shape, Templates},
         stream::{for_each_event, is_server_sent},
     };
 }

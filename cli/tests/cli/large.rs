@@ -97,3 +97,59 @@ fn summed_rows_bill_as_single_ones() {
         assert_eq!(summed["input"], single["input"]);
     }
 }
+
+/// As above, an odd id keeps a row off the fast path. Each log has rows that need a warning.
+#[test]
+fn calls_of_models_bill_alike_on_both_paths() {
+    let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(6));
+    let headers = [
+        "prompt_tokens,cached_tokens,completion_tokens,total_tokens,service_tier,web_searches",
+        "input_tokens,cached_tokens,output_tokens,total_tokens,tier,kv_tokens",
+        "uncached_input_tokens,cache_read_tokens,output_tokens,reasoning_tokens,error_code,words",
+    ];
+    for header in headers {
+        let mut rows = Vec::new();
+        for id in 0..ROWS / 4 {
+            let (cached, output) = (rng.u64(..3) * 900, rng.u64(..500));
+            let input = cached + [10, 198_200, 272_000, 10_000_000][rng.usize(..400) / 133];
+            let total = input + output + u64::from(rng.u8(..50) == 0);
+            let mut pick = |usual: &str, rare: &[&str]| {
+                rare.get(rng.usize(..40)).map_or(usual, |rare| rare).to_owned()
+            };
+            let cells = [
+                format!("2026-11-20T{:02}:{:02}:07Z", id % 24, id % 60),
+                pick("gpt-5.4", &["claude-sonnet-4-6", "deepseek-flash", "mystery"]),
+                pick("\"a, \"\"b\"\"\nc\"", &["", "plain"]),
+                input.to_string(),
+                pick(&cached.to_string(), &["", "NULL", "\"0\""]),
+                output.to_string(),
+                pick(&total.to_string(), &[""]),
+                pick("", &["batch", "flex", "default"]),
+                pick("", &["0", "2"]),
+            ];
+            rows.push((id, cells.join(",")));
+        }
+        rows.extend_from_within(..300);
+        let [fast, general] = ["r", "#"].map(|prefix| {
+            let rows = rows.iter().map(|(id, cells)| format!("{prefix}{id},{cells}\n"));
+            let log = format!("id,time,model,content,{header}\n{}", String::from_iter(rows));
+            let run = desk.put("log", log).run("bill log --currency USD --format json");
+            run.out + &run.err
+        });
+        assert!(fast.contains("\"repeated_ids\": 300"), "{fast}");
+        assert_eq!(fast, general);
+    }
+}
+
+#[test]
+fn an_id_with_other_tokens_is_refused_on_its_line_however_it_was_read() {
+    let row =
+        |id, output| format!("r{id},2026-11-20 09:00:07,deepseek-flash,\"a\nb\",10,{output}\n");
+    let rows: String = (0..1_000).map(|id| row(id, 5)).collect();
+    let log = format!("id,time,model,content,prompt_tokens,output_tokens\n{rows}");
+    // The first row of a kind takes the general path, and its repeat the fast one.
+    let repeats = bill(format!("{log}{}{}", row(0, 5), row(999, 5)), "").json(0);
+    assert_eq!(repeats["input"]["repeated_ids"], 2);
+    let clash = format!("{log}{}{}", row(990, 6), row(1_000, 5));
+    bill(clash, "--skip-bad-rows").refuses(&["line 2002, column `id`", "r990"]);
+}

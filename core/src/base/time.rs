@@ -185,7 +185,10 @@ impl Zone {
     pub fn parse(self, text: &str) -> Result<Time> {
         let local = |format| NaiveDateTime::parse_from_str(&text.replace('T', " "), format).ok();
         let day = || text.parse().ok().or_else(|| Some(text.parse::<Month>().ok()?.0));
-        let local = local("%Y-%m-%d %H:%M:%S%.f")
+        // A catalogue has thousands of plain dates, and trying the formats on each would be slow.
+        let local = plain_date(text)
+            .map(|day| day.and_time(NaiveTime::MIN))
+            .or_else(|| local("%Y-%m-%d %H:%M:%S%.f"))
             .or_else(|| local("%Y-%m-%d %H:%M"))
             .or_else(|| day().map(|day: NaiveDate| day.and_time(NaiveTime::MIN)));
         let time = local.map(|local| self.instant(local));
@@ -266,4 +269,15 @@ impl fmt::Display for Zone {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "UTC{}", self.offset())
     }
+}
+
+/// Reads exactly the form `2025-03-10`.
+fn plain_date(text: &str) -> Option<NaiveDate> {
+    let [year @ .., b'-', m1, m2, b'-', d1, d2] = text.as_bytes().as_array::<10>()? else {
+        return None;
+    };
+    let number = |digits: &[u8]| {
+        digits.iter().try_fold(0, |high, digit| Some(high * 10 + char::from(*digit).to_digit(10)?))
+    };
+    NaiveDate::from_ymd_opt(number(year)?.cast_signed(), number(&[*m1, *m2])?, number(&[*d1, *d2])?)
 }

@@ -24,7 +24,8 @@ use crate::{
     },
     usage::tally::{
         column_defaults,
-        counted::{CountedRow, ResolvedRow, ValueBuffer, resolve},
+        counted::CountedRow,
+        row::{ResolvedRow, ValueBuffer, resolve},
     },
 };
 

@@ -70,7 +70,7 @@ pub(crate) fn of_month(
         }
     }
     for &(meter, peak) in &draft.peaks {
-        let Some((setting, default)) = &product.meters()[meter].limit else { continue };
+        let Some((setting, default)) = product.meters()[meter].limit.as_deref() else { continue };
         let (name, shown) = (setting.name.id, grouped(peak));
         let text = match peak_limit(tally, meter) {
             Some(limit) if peak > limit => {

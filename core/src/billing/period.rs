@@ -198,7 +198,7 @@ pub(crate) fn period_around(tally: &Tally, meter: usize, at: Time) -> Range<Time
 
 /// The account's limit on a peak meter.
 pub(crate) fn peak_limit(tally: &Tally, meter: usize) -> Option<u64> {
-    let (setting, _) = tally.product.meters()[meter].limit.as_ref()?;
+    let (setting, _) = tally.product.meters()[meter].limit.as_deref()?;
     if let Value::Count(limit) = tally.settings.get(setting.name.id) { Some(limit) } else { None }
 }
 

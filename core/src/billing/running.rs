@@ -199,7 +199,7 @@ impl Running {
                     amount.and_then(|more| moved.amount.checked_add(more)).or_overflow()?;
                 moved.postpaid += i128::from(uncovered);
             } else if grown == Some(entry) || line.depends_on_period {
-                moved.add(&line.sum, -1)?;
+                let before = line.sum;
                 let flat =
                     line.flat.map(|price| [Charge::priced(open.used.postpaid[entry].1, price)]);
                 line.sum = match flat {
@@ -207,6 +207,7 @@ impl Running {
                     None => BillChange::of_tariff(tally, &open.used, entry)?,
                 };
                 moved.add(&line.sum, 1)?;
+                moved.add(&before, -1)?;
             }
         }
         Ok((moved, left))

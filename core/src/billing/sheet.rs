@@ -220,7 +220,7 @@ fn meter(meter: &Meter) -> SheetMeter {
         meter.split.as_ref().map(|column| format!("priced by `{}`", column.name.id)),
         meter.quota_in.map(|part| format!("grants and packs cover {part} only")),
         meter.settlement.map(|settlement| format!("settled {}", settlement.describe())),
-        meter.limit.as_ref().map(|(setting, default)| {
+        meter.limit.as_deref().map(|(setting, default)| {
             format!("at most `{}`; without it, noted above {default}", setting.name.id)
         }),
         meter.overhead.map(|(least, most)| {
@@ -237,7 +237,7 @@ fn meter(meter: &Meter) -> SheetMeter {
         rules,
         vendor_overhead: meter.overhead,
         unit: meter.unit,
-        split: meter.split.clone(),
+        split: meter.split.as_deref().cloned(),
     }
 }
 

@@ -15,7 +15,8 @@ use crate::{
     catalog::{field::Call, pricing::model::Rate},
     usage::tally::{
         Tally,
-        counted::{CountedRow, ResolvedRow, ValueBuffer, resolve},
+        counted::CountedRow,
+        row::{ResolvedRow, ValueBuffer, resolve},
     },
 };
 

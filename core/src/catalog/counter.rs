@@ -35,6 +35,13 @@ pub trait UnitCounter: Send + Sync + 'static {
         String::new()
     }
 
+    /// Whether it counts [`Count::Nothing`], with no remark, where none of its columns has a value.
+    /// If so, it need not be asked about such a row. The default is `false`.
+    #[doc(hidden)]
+    fn needs_a_value(&self) -> bool {
+        false
+    }
+
     /// What one row adds to the meter.
     fn count(&self, row: &mut Row<'_>) -> Result<Count>;
 }
@@ -61,6 +68,7 @@ pub enum Count {
 /// An empty cell takes the account's setting of the same name, then the column's default. A getter
 /// gives `None` when there is still no value of its kind.
 pub struct Row<'a> {
+    /// By column. It may be empty if all of them are absent.
     pub(crate) values: &'a [Value<'a>],
     pub(crate) defaults: &'a [Value<'static>],
     /// The product's index of each of the counter's columns.
@@ -73,9 +81,9 @@ impl<'a> Row<'a> {
     #[inline]
     pub(crate) fn value(&self, position: usize) -> &'a Value<'a> {
         let Some(&column) = self.columns.get(position) else { return &Value::Absent };
-        match &self.values[column] {
-            Value::Absent => &self.defaults[column],
-            value => value,
+        match self.values.get(column) {
+            None | Some(Value::Absent) => &self.defaults[column],
+            Some(value) => value,
         }
     }
 
@@ -88,7 +96,8 @@ impl<'a> Row<'a> {
     /// Whether the row itself fills this column.
     #[inline]
     pub fn has(&self, position: usize) -> bool {
-        self.columns.get(position).is_some_and(|&at| !matches!(self.values[at], Value::Absent))
+        let value = self.columns.get(position).and_then(|&column| self.values.get(column));
+        !matches!(value, None | Some(Value::Absent))
     }
 
     /// A whole number.
@@ -284,6 +293,10 @@ impl UnitCounter for Quantity {
 
     fn columns(&self) -> Vec<Field> {
         std::iter::once(&self.per_call).chain(&self.total).cloned().collect()
+    }
+
+    fn needs_a_value(&self) -> bool {
+        !self.required
     }
 
     #[inline]

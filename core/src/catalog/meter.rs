@@ -30,8 +30,9 @@ pub struct Meter {
     pub(crate) listed_at: Option<usize>,
     pub(crate) peak: bool,
     pub(crate) daily: bool,
-    pub(crate) split: Option<Field>,
-    pub(crate) limit: Option<(Field, u64)>,
+    /// These two are boxed because a catalogue has thousands of meters, and few have them.
+    pub(crate) split: Option<Box<Field>>,
+    pub(crate) limit: Option<Box<(Field, u64)>>,
     pub(crate) notes: Vec<(u64, &'static str)>,
     pub(crate) overhead: Option<(u8, u8)>,
     pub(crate) settlement: Option<Settlement>,
@@ -137,7 +138,7 @@ impl Meter {
     /// setting of the same name for rows that leave it empty. No grant or pack covers such a meter,
     /// unless [`with_quota_in`](Self::with_quota_in) names a choice.
     pub fn split_by(self, column: Field) -> Self {
-        Self { split: Some(column), ..self }
+        Self { split: Some(column.into()), ..self }
     }
 
     /// Lets grants and packs cover one choice of a [split](Self::split_by) meter.
@@ -153,7 +154,7 @@ impl Meter {
     /// Bills a peak at no more than the value of an account setting. If the account does not have
     /// that setting, a peak above `default` is billed as logged, with a warning.
     pub fn limited_by(self, setting: Field, default: u64) -> Self {
-        Self { limit: Some((setting, default)), ..self }
+        Self { limit: Some((setting, default).into()), ..self }
     }
 
     /// A note for bills on which a month has more than `units` of this meter.
@@ -236,7 +237,7 @@ impl Meter {
             false => self.limit.is_none(),
         };
         require(fits_its_kind, "a peak is monthly and whole; only a peak has a limit")?;
-        let limit = self.limit.as_ref();
+        let limit = self.limit.as_deref();
         require(limit.is_none_or(|limit| limit.0.kind == FieldKind::Count), "a limit is a count")
     }
 }

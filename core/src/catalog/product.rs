@@ -82,6 +82,8 @@ pub(crate) struct Definition {
     pub columns: Vec<Field>,
     /// The index of the column that marks a failed call.
     pub error_column: Option<usize>,
+    /// Whether a counter reads a standard column of tokens, as a formula may.
+    pub counts_token_columns: bool,
     pub settings: Vec<Field>,
     /// The columns that take an account setting where a row leaves them empty.
     pub set_columns: Vec<usize>,
@@ -118,6 +120,8 @@ pub(crate) struct Calendar {
 pub(crate) struct Route {
     pub model: Option<Arc<Model>>,
     pub feeds: Vec<Feed>,
+    /// Whether a call that has only tokens adds nothing through `feeds`.
+    pub feeds_need_values: bool,
 }
 
 /// One API's connection to one declared meter.
@@ -168,7 +172,9 @@ impl Product {
     /// The index in [`apis`](Self::apis) of the API or model with exactly this id or alias.
     #[inline]
     pub fn find_api(&self, name: &str) -> Option<usize> {
-        self.0.index.apis.get(name).copied()
+        // Comparing one or two ids is faster than hashing.
+        let mut first = self.apis().iter().take(2);
+        first.position(|api| api.id == name).or_else(|| self.0.index.apis.get(name).copied())
     }
 
     /// The API of a row that names none.
@@ -205,7 +211,11 @@ impl Product {
     /// The index in [`columns`](Self::columns) of the column with this id.
     #[inline]
     pub fn find_column(&self, id: &str) -> Option<usize> {
-        self.0.index.columns.get(id).copied()
+        match self.columns() {
+            // Comparing a few ids is faster than hashing.
+            few if few.len() <= 16 => few.iter().position(|column| column.name.id == id),
+            _ => self.0.index.columns.get(id).copied(),
+        }
     }
 
     /// Its account settings.
@@ -375,7 +385,7 @@ impl Product {
         match (own.filter(|meter| fit(*meter)), api) {
             (Some(meter), _) => Ok(vec![meter]),
             (None, Ok(api)) => {
-                let Route { model, feeds } = &self.0.routes[api];
+                let Route { model, feeds, .. } = &self.0.routes[api];
                 let tokens = model.iter().flat_map(|model| model.meters.into_iter().flatten());
                 let fed = feeds.iter().filter(|feed| !feed.as_model).map(|feed| feed.meter);
                 let mut meters: Vec<_> = tokens.chain(fed).filter(|meter| fit(*meter)).collect();

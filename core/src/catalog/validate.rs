@@ -11,7 +11,7 @@ use super::{
     meter::{Meter, Role},
     models::{
         checked::{Model, Target},
-        kind::TokenKind,
+        columns::TOKEN_COLUMNS,
     },
     policy::{Arrears, Policies, Settlement},
     price_list::PriceList,
@@ -39,11 +39,12 @@ impl Declared {
         self.define().map(|definition| Product(Arc::new(definition))).map_err(|e| e.in_product(id))
     }
 
-    fn define(self) -> Result<Definition> {
+    fn define(mut self) -> Result<Definition> {
         let rule = "an id is lower-case words joined by hyphens, like \"acme-ocr\"";
         require(is_id(self.name.id, '-'), rule).within(Place::Id)?;
         require(!self.apis.is_empty() || self.takes_models, "a product needs `apis`")?;
         self.check_policies()?;
+        self.models.iter_mut().for_each(|model| model.rows.shrink_to_fit());
         let mut product = Definition {
             declared: self,
             apis: Vec::new(),
@@ -56,6 +57,7 @@ impl Declared {
             index: Index::default(),
             columns: Vec::new(),
             error_column: None,
+            counts_token_columns: false,
             settings: Vec::new(),
             set_columns: Vec::new(),
             slots: Vec::new(),
@@ -149,10 +151,7 @@ impl Definition {
                 Ok(Arc::new(model))
             };
             let model = check().within(Place::Model(name))?;
-            let mut kinds: Vec<_> = TokenKind::ALL.to_vec();
-            kinds.retain(|kind| model.meters[*kind as usize].is_some());
-            kinds.sort_by_key(|kind| model.meters[*kind as usize]);
-            for kind in kinds {
+            for &kind in &model.kinds {
                 let own_id = declared.meter_ids.iter().find(|id| id.0 == kind).map(|id| id.1);
                 let id = own_id.unwrap_or_else(|| intern::text(&[name, "/", kind.id()].concat()));
                 let role = Role::Tokens(model.clone(), kind);
@@ -192,6 +191,7 @@ impl Definition {
                 });
             }
         }
+        self.meters.shrink_to_fit();
         self.slots = vec![0];
         for (at, meter) in self.meters.iter().enumerate() {
             self.slots.push(self.slots[at] + meter.parts());
@@ -314,7 +314,7 @@ impl Definition {
             let mut feed_of = |counter: &Arc<dyn super::counter::UnitCounter>, as_model| {
                 let own = counter.columns().into_iter().map(|field| columns.add(field));
                 let own = own.collect::<Result<_>>()?;
-                let split = meter.split.clone().map(|field| columns.add(field)).transpose()?;
+                let split = meter.split.clone().map(|field| columns.add(*field)).transpose()?;
                 let (counter, first_slot, peak) = (counter.clone(), self.slots[index], meter.peak);
                 Ok::<_, Error>(Feed {
                     meter: index,
@@ -350,6 +350,7 @@ impl Definition {
                     );
                     return Err(Error::declaration(cause).within(Place::Meter(meter.id)));
                 }
+                known.reserve_exact(1);
                 known.push(feed);
             }
         }
@@ -364,6 +365,10 @@ impl Definition {
         self.declared.columns.iter().try_for_each(|field| columns.add(field.clone()).map(drop))?;
         self.error_column = columns.add_error_column(self.declared.policies.failed_calls.is_some());
         self.columns = columns.finish();
+        let mut read =
+            self.routes.iter().flat_map(|route| &route.feeds).flat_map(|feed| &*feed.columns);
+        self.counts_token_columns =
+            self.declared.takes_models && read.any(|column| *column < 2 * TOKEN_COLUMNS);
         self.index.columns = self.columns.iter().map(|column| column.name.id).zip(0..).collect();
         Ok(())
     }
@@ -384,8 +389,8 @@ impl Definition {
             wanted.push(Field::choice::<Switch>(POSTPAID, about).or(Switch::On));
         }
         for meter in &self.declared.meters {
-            wanted.extend(meter.split.clone());
-            wanted.extend(meter.limit.clone().map(|(setting, _)| setting));
+            wanted.extend(meter.split.as_deref().cloned());
+            wanted.extend(meter.limit.clone().map(|limit| limit.0));
         }
         for setting in wanted {
             let plain = !matches!(setting.kind, FieldKind::Text | FieldKind::Time);
@@ -404,6 +409,14 @@ impl Definition {
             self.set_columns.push(at);
         }
         self.set_columns.sort_unstable();
+        let has_no_default = |column: &usize| {
+            self.columns[*column].default.is_none() && !self.set_columns.contains(column)
+        };
+        let needs_a_value =
+            |feed: &Feed| feed.counter.needs_a_value() && feed.columns.iter().all(has_no_default);
+        for route in &mut self.routes {
+            route.feeds_need_values = route.feeds.iter().all(needs_a_value);
+        }
         let conditions = self.calendar.grants.iter().filter_map(|grant| grant.condition);
         let conditions = conditions.map(|condition| ("a grant's condition", condition));
         for (what, (name, choice)) in

@@ -53,6 +53,8 @@ pub struct Findings {
     /// For each doubt and header, the number of rows and an example cell. The example is the
     /// smallest, so that it does not depend on thread order.
     doubts: BTreeMap<CellDoubt, BTreeMap<String, (u64, String)>>,
+    /// How many doubts have been noted, so that a caller can tell whether a row raised any.
+    pub noted: u64,
     /// Blank counts in rows that the fast path added up.
     pub more_blanks: u64,
     /// The headers under which some row has named its API.
@@ -100,6 +102,7 @@ fn tells_of_failure(verdict: FailureSignal, cell: &str) -> bool {
 
 impl Findings {
     pub fn note(&mut self, doubt: CellDoubt, header: &str, cell: &str) {
+        self.noted += 1;
         self.add(doubt, header, 1, cell);
     }
 

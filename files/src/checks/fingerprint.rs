@@ -15,21 +15,45 @@ pub fn hash(value: impl Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(value)
 }
 
+const FACTORS: [u64; 64] = {
+    let (mut factors, mut column) = ([0; 64], 0);
+    while column < factors.len() {
+        factors[column] = xxhash_rust::const_xxh3::xxh3_64(&[column as u8]) | 1;
+        column += 1;
+    }
+    factors
+};
+
 /// A sum of the hashes of a row's values, so the order of the columns does not matter.
 #[derive(Clone, Copy, Hash)]
 pub struct RowFingerprint(u64);
 
 impl RowFingerprint {
-    #[inline]
+    #[inline(always)]
     pub fn of(api: &Api, values: &[Value<'_>]) -> Self {
         let given = values.iter().enumerate().filter(|(_, value)| !matches!(value, Value::Absent));
-        given.fold(Self(hash(api)), |print, (column, value)| print.with(column, *value))
+        let api = if let Api::Known(index) = api { hash(index) } else { hash(api) };
+        if values.is_empty() {
+            return Self(api);
+        }
+        given.fold(Self(api), |print, (column, value)| print.with(column, *value))
     }
 
     #[inline]
     pub fn with(self, column: usize, value: Value<'_>) -> Self {
-        let value = if let Value::Text(text) = value { Value::Text(trimmed(text)) } else { value };
+        let value = match value {
+            Value::Count(count) => return self.with_count(column, count),
+            Value::Text(text) => Value::Text(trimmed(text)),
+            value => value,
+        };
         Self(self.0.wrapping_add(hash((column, value))))
+    }
+
+    #[inline]
+    pub fn with_count(self, column: usize, count: u64) -> Self {
+        // With a random odd factor for each column, different counts almost never give one sum.
+        let factor = FACTORS.get(column).copied().unwrap_or_else(|| hash(column) | 1);
+        Self(self.0.wrapping_add(count.wrapping_mul(factor)).wrapping_add(factor >> 1))
     }
 
     /// Returns the final hash. It includes the number of calls and the unread cells, because rows

@@ -1,7 +1,7 @@
 //! Checks token columns in a file that matches no known source, for signs that some tokens are
 //! missed or misread.
 
-use ratebook_core::Value;
+use ratebook_core::__private::RowValues;
 
 use super::findings::{CellDoubt, Findings};
 use crate::{
@@ -22,10 +22,17 @@ const LONGEST_INPUT: u128 = 10_000_000;
 /// One row of a product with models, as it was read.
 pub struct TokenRow<'a> {
     pub product: usize,
-    pub values: &'a [Value<'a>],
+    pub values: RowValues<'a>,
     pub calls: u64,
     /// Its `total_tokens`.
     pub total: Option<u64>,
+}
+
+/// Whether the counts of one call, which has no sums among its values, are sure to pass [`check`].
+#[inline(always)]
+pub fn is_unremarkable(values: RowValues<'_>, total: Option<u64>) -> bool {
+    u128::from(values.tokens.sum()) <= LONGEST_INPUT
+        && total.is_none_or(|total| tokens::all(values) == total.into())
 }
 
 #[inline]

@@ -22,8 +22,10 @@ const LONGEST_ROW: usize = 16 << 20;
 /// The size limit for a line or a JSON value. It is large because a record may hold pasted images.
 const LONGEST_RECORD: usize = 512 << 20;
 
-/// A file's source is recognised from at least this many records, and at most four times as many.
+/// A file's source is recognised from at least this many records. If they are short, it is from up to
+/// four times as many, within the first [`SAMPLED_BYTES`].
 const SAMPLED: usize = 16;
+const SAMPLED_BYTES: usize = 48 * 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Framing {
@@ -39,6 +41,8 @@ pub enum Framing {
 pub struct Chunk {
     buffer: Vec<u8>,
     length: usize,
+    /// Some of its quoted cells, if it is delimited text.
+    pub long_cells: Vec<csv::LongCell>,
 }
 
 impl Chunk {
@@ -78,12 +82,10 @@ impl<R: Read> Chunker<R> {
     pub fn new(mut source: R) -> Result<Self, (Chunk, String)> {
         let mut head = Chunk::default();
         match head.fill(&mut source, CHUNK) {
-            Ok(more) => Ok(Self {
-                source,
-                framing: Framing::Lines,
-                ahead: head.bytes().into(),
-                ended: !more,
-            }),
+            Ok(more) => {
+                head.buffer.truncate(head.length);
+                Ok(Self { source, framing: Framing::Lines, ahead: head.buffer, ended: !more })
+            }
             Err(cause) => Err((head, cause)),
         }
     }
@@ -103,20 +105,29 @@ impl<R: Read> Chunker<R> {
     }
 
     fn first_records(&self) -> Vec<&str> {
-        let text = super::decode::valid_start(&self.ahead);
+        // Checking all that was read as UTF-8 would take longer than finding the few records.
+        let head = &self.ahead[..self.ahead.len().min(SAMPLED_BYTES * 2)];
+        let records = self.records_in(head, false);
+        let is_enough = head.len() < self.ahead.len() && records.len() >= SAMPLED;
+        if is_enough { records } else { self.records_in(&self.ahead, self.ended) }
+    }
+
+    fn records_in<'a>(&self, bytes: &'a [u8], is_all: bool) -> Vec<&'a str> {
+        let text = super::decode::valid_start(bytes);
         if matches!(self.framing, Framing::Values(_)) {
-            return json::values(text).map(|(_, value)| value).take(4 * SAMPLED).collect();
+            return sampled(json::values(text));
         }
         let whole = csv::last_line_end(text.as_bytes()).unwrap_or(0);
-        let text = if self.ended { text } else { &text[..whole] };
-        lines(text).map(|(_, line)| line).take(4 * SAMPLED).collect()
+        let text = if is_all { text } else { &text[..whole] };
+        sampled(lines(text))
     }
 
     /// Fills `chunk` with whole records. Returns false if there are no more.
     pub fn next(&mut self, chunk: &mut Chunk) -> Result<bool, ParseError> {
         chunk.length = 0;
+        chunk.long_cells.clear();
         let carried = self.ahead.len();
-        if carried > CHUNK || chunk.buffer.len() > 8 * CHUNK {
+        if carried >= CHUNK || chunk.buffer.len() > 8 * CHUNK {
             // A long record is not copied, and its memory is not kept for the short ones after it.
             (chunk.buffer, chunk.length) = (std::mem::take(&mut self.ahead), carried);
         } else {
@@ -134,7 +145,9 @@ impl<R: Read> Chunker<R> {
             let boundary = match &mut self.framing {
                 Framing::Values(nesting) => nesting.last_boundary(chunk.bytes(), self.ended)?,
                 _ if self.ended => None,
-                Framing::Delimited(dialect) => dialect.last_boundary(chunk.bytes()),
+                Framing::Delimited(dialect) => {
+                    dialect.last_boundary(&chunk.buffer[..chunk.length], &mut chunk.long_cells)
+                }
                 Framing::Lines => csv::last_line_end(chunk.bytes()),
             };
             if self.ended {
@@ -162,23 +175,44 @@ impl<R: Read> Chunker<R> {
     }
 }
 
+fn sampled<'a>(records: impl Iterator<Item = (usize, &'a str)>) -> Vec<&'a str> {
+    let records = records.take(4 * SAMPLED).enumerate();
+    let records =
+        records.take_while(|&(index, (start, _))| index < SAMPLED || start < SAMPLED_BYTES);
+    records.map(|(_, (_, record))| record).collect()
+}
+
 /// Yields each line that is not blank, trimmed, with its byte offset.
+pub struct Lines<'a> {
+    text: &'a str,
+    next: usize,
+    /// The line breaks that it has passed, as [`line_breaks`] counts them.
+    pub breaks: u64,
+}
+
 #[inline]
-pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let mut next = 0;
-    std::iter::from_fn(move || {
+pub fn lines(text: &str) -> Lines<'_> {
+    Lines { text, next: 0, breaks: 0 }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let (start, rest) = (next, text.as_bytes().get(next..)?);
-            let end = start + memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-            next = end + 1;
-            let line = &text[start..end];
+            let (start, rest) = (self.next, self.text.as_bytes().get(self.next..)?);
+            let length = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+            self.breaks += u64::from(length < rest.len());
+            self.next += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
+            let line = &self.text[start..start + length];
             let line =
                 if matches!(line.as_bytes(), [b'{', .., b'}']) { line } else { trimmed(line) };
             if !line.is_empty() {
                 return Some((start, line));
             }
         }
-    })
+    }
 }
 
 /// Counts line breaks, whether they are LF, CRLF or a lone CR.

@@ -3,7 +3,7 @@
 //! Quoting is strict. A lenient parser lets one stray quote swallow the rows after it, which would
 //! silently shrink a bill.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use memchr::{memchr, memrchr2};
 use wide::u8x16;
@@ -14,25 +14,79 @@ pub struct Dialect {
     pub quotes: bool,
 }
 
+/// The offsets of the opening and the closing quote of a cell.
+pub type LongCell = (usize, usize);
+
 impl Dialect {
     /// Whether the quote at `at` opens a field. `bytes` must begin at the start of a record.
+    #[inline]
     fn opens_field(self, bytes: &[u8], at: usize) -> bool {
+        if at > 0 && bytes[at - 1] == self.delimiter {
+            return true;
+        }
         let spaces = bytes[..at].iter().rev().take_while(|byte| **byte == b' ').count();
         let before = &bytes[..at - spaces];
         let before = before.strip_suffix("\u{feff}".as_bytes()).unwrap_or(before);
         before.last().is_none_or(|&byte| byte == self.delimiter || byte == b'\n' || byte == b'\r')
     }
 
-    /// Returns the offset just past the last complete record.
-    pub fn last_boundary(self, bytes: &[u8]) -> Option<usize> {
+    /// Counts the delimiters, quoted or not. On a few hundred bytes, this is faster than `memchr`.
+    #[inline]
+    pub fn delimiters_in(self, bytes: &[u8]) -> usize {
+        let is_delimiter =
+            |lane: &[u8; 16]| u8x16::from_array(*lane).simd_eq(u8x16::splat(self.delimiter));
+        let Some(last) = bytes.last_chunk() else {
+            return bytes.iter().filter(|byte| **byte == self.delimiter).count();
+        };
+        let (lanes, rest) = bytes.as_chunks::<16>();
+        let mut count =
+            (is_delimiter(last).to_bitmask() >> (16 - rest.len())).count_ones() as usize;
+        // A match is all ones, or -1, and each byte of the sum can count 255 of them.
+        for lanes in lanes.chunks(255) {
+            let sums = lanes.iter().fold(u8x16::ZERO, |sums, lane| sums - is_delimiter(lane));
+            count += sums.to_array().into_iter().map(usize::from).sum::<usize>();
+        }
+        count
+    }
+
+    /// The most delimiters, quoted or not, in any line of `part` after its first.
+    #[inline]
+    pub fn most_delimiters_in_later_line(self, text: &[u8], part: Range<usize>) -> usize {
+        let [delimiter, cr, lf] = [self.delimiter, b'\r', b'\n'].map(u8x16::splat);
+        let is_mark = |lane: u8x16| lane.simd_eq(delimiter) | lane.simd_eq(cr) | lane.simd_eq(lf);
+        // The count is negative all through the first line.
+        let (mut count, mut most) = (isize::MIN, 0);
+        let mut block = part.start;
+        while block < part.end {
+            let within = u64::MAX >> 64_usize.saturating_sub(part.end - block);
+            let mut bits = bitmask(text, block, is_mark) & within;
+            while bits != 0 {
+                let is_delimiter = text[block + bits.trailing_zeros() as usize] == self.delimiter;
+                count = std::hint::select_unpredictable(is_delimiter, count + 1, 0);
+                (most, bits) = (most.max(count), bits & (bits - 1));
+            }
+            block += 64;
+        }
+        most.unsigned_abs()
+    }
+
+    /// Returns the offset just past the last complete record. It notes the long quoted cells that it
+    /// passes in `long_cells`, so that [`Records`] need not search them again.
+    pub fn last_boundary(self, bytes: &[u8], long_cells: &mut Vec<LongCell>) -> Option<usize> {
         // Every quote must be followed, but line breaks matter only near the end.
         let near_end = bytes.len().saturating_sub(4_096);
-        let late = self.last_boundary_after(bytes, near_end);
-        late.or_else(|| self.last_boundary_after(bytes, 0).filter(|_| near_end > 0))
+        let late = self.last_boundary_after(bytes, near_end, long_cells);
+        late.or_else(|| self.last_boundary_after(bytes, 0, long_cells).filter(|_| near_end > 0))
     }
 
     /// The same, looking for line breaks only in the unquoted stretches that end from `start` on.
-    fn last_boundary_after(self, bytes: &[u8], start: usize) -> Option<usize> {
+    fn last_boundary_after(
+        self,
+        bytes: &[u8],
+        start: usize,
+        long_cells: &mut Vec<LongCell>,
+    ) -> Option<usize> {
+        long_cells.clear();
         let (mut quotes, mut unquoted, mut boundary) = (Quotes::new(bytes, 0), 0, None);
         while let Some(quote) = self.quotes.then(|| quotes.next()).flatten() {
             if self.opens_field(bytes, quote) {
@@ -41,6 +95,9 @@ impl Dialect {
                     boundary = end.map(|end| unquoted + end).or(boundary);
                 }
                 let Some(closing) = quotes.closing() else { return boundary };
+                if closing - quote > 64 {
+                    long_cells.push((quote, closing));
+                }
                 unquoted = closing + 1;
             }
         }
@@ -85,22 +142,28 @@ impl<'a> Quotes<'a> {
     /// The next quote that is not doubled.
     #[inline(always)]
     fn closing(&mut self) -> Option<usize> {
+        const EVEN: u64 = u64::MAX / 3;
         loop {
-            // A block whose quotes all come in runs of exactly two is passed at once.
+            // It is the last of the first run of quotes whose length is odd. Adding a run's first bit
+            // carries to the bit after it, and the length is odd if the two differ in parity.
             let firsts = self.bits & !(self.bits << 1);
-            if firsts & 1 << 63 == 0 && firsts | firsts << 1 == self.bits {
-                self.bits = 0;
-                if self.block + 64 >= self.bytes.len() {
-                    return None;
-                }
-                *self = Self::new(self.bytes, self.block + 64);
-                continue;
+            let after =
+                |parity: u64| self.bits.wrapping_add(firsts & parity) & !self.bits & !parity;
+            let ends = after(EVEN) | after(!EVEN);
+            if ends != 0 {
+                self.bits &= u64::MAX << ends.trailing_zeros();
+                return Some(self.block + ends.trailing_zeros() as usize - 1);
             }
-            let quote = self.next()?;
-            if self.bytes.get(quote + 1) != Some(&b'"') {
-                return Some(quote);
+            // A run that reaches the end of the block may go on, so the next block starts with it.
+            let mut next = self.block + 64;
+            if self.bits >> 63 == 1 {
+                std::hint::cold_path();
+                next -= self.bits.leading_ones() as usize % 64;
             }
-            self.next();
+            if next >= self.bytes.len() {
+                return None;
+            }
+            *self = Self::new(self.bytes, next);
         }
     }
 }
@@ -109,7 +172,14 @@ impl<'a> Quotes<'a> {
 #[inline(always)]
 fn bitmask(bytes: &[u8], block: usize, test: impl Fn(u8x16) -> u8x16) -> u64 {
     let rest = bytes.get(block..).unwrap_or_default();
-    let bytes = rest.first_chunk::<64>().copied().unwrap_or_else(|| padded(rest));
+    let copy;
+    let bytes = match rest.first_chunk::<64>() {
+        Some(bytes) => bytes,
+        None => {
+            copy = padded(rest);
+            &copy
+        }
+    };
     let mut bits = 0;
     for (index, lane) in bytes.as_chunks::<16>().0.iter().enumerate() {
         bits |= u64::from(test(u8x16::from_array(*lane)).to_bitmask()) << (index * 16);
@@ -173,6 +243,8 @@ pub struct Records<'a> {
     marks: DelimiterScanner<'a>,
     /// The columns whose doubled quotes are left as they are, since nothing looks at them.
     pub ignored: &'a [bool],
+    /// Quoted cells of the text that are known already, in their order.
+    pub long_cells: &'a [LongCell],
 }
 
 impl<'a> Records<'a> {
@@ -182,7 +254,7 @@ impl<'a> Records<'a> {
         let mut marks =
             DelimiterScanner { bytes: text.as_bytes(), delimiter, quote, bits: 0, block: 0 };
         marks.start_at(0);
-        Self { text, dialect, position: 0, marks, ignored: &[] }
+        Self { text, dialect, position: 0, marks, ignored: &[], long_cells: &[] }
     }
 
     /// The fast path: reads records until one has a quote or does not have `places - 1` cells, and
@@ -214,6 +286,50 @@ impl<'a> Records<'a> {
             count += 1;
         }
         count
+    }
+
+    /// The fast path for records with quotes: reads the next record if it has a cell for each of
+    /// `cells`, and none that needs decoding. Each gets the range of its content. Otherwise it reads
+    /// nothing.
+    #[inline]
+    pub fn read_quoted(&mut self, cells: &mut [Range<usize>]) -> Option<()> {
+        let (bytes, mut marks, mut start) = (self.marks.bytes, self.marks, self.position);
+        let last = cells.len().checked_sub(1)?;
+        for (column, cell) in cells.iter_mut().enumerate() {
+            let (mut end, mut byte) = marks.next();
+            *cell = start..end;
+            if byte == b'"' {
+                (end == start).then_some(())?;
+
+                let closing = match self.ignored.get(column) {
+                    Some(true) => self.closing_quote(start),
+                    _ => Quotes::new(bytes, start + 1).next(),
+                }?;
+                marks.start_at(closing + 1);
+                (*cell, (end, byte)) = (start + 1..closing, marks.next());
+                (end == closing + 1).then_some(())?;
+            }
+            let is_end = matches!(byte, b'\n' | b'\r') && end < bytes.len();
+            if column == last { is_end } else { byte == self.dialect.delimiter }.then_some(())?;
+            start = end + 1;
+        }
+        let is_crlf = bytes[start - 1] == b'\r' && bytes.get(start) == Some(&b'\n');
+        self.position = if is_crlf { marks.next().0 + 1 } else { start };
+        (self.marks.bits, self.marks.block) = (marks.bits, marks.block);
+        Some(())
+    }
+
+    #[inline]
+    fn closing_quote(&mut self, opening: usize) -> Option<usize> {
+        while let [(start, closing), later @ ..] = self.long_cells
+            && *start <= opening
+        {
+            self.long_cells = later;
+            if *start == opening {
+                return Some(*closing).filter(|closing| *closing < self.text.len());
+            }
+        }
+        Quotes::new(self.marks.bytes, opening + 1).closing()
     }
 
     /// Puts the next record in `cells`. After an error, reading can go on with the record after it.
@@ -306,10 +422,44 @@ mod tests {
     }
 
     #[test]
+    fn the_fast_path_for_quotes_reads_what_the_general_one_does() {
+        let (mut rng, mut taken) = (fastrand::Rng::with_seed(1), 0);
+        let long = "x".repeat(50);
+        let pieces = ["a", ",", ",", "\"", "\"b,\n\"", "\"\"\"\"", " ", "\n", "\r\n", "\r", &long];
+        for _ in 0..50_000 {
+            let text: String = (0..12).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            let [mut fast, mut general] = [(); 2].map(|()| Records::new(&text, COMMAS));
+            (fast.ignored, general.ignored) = (&[true], &[true]);
+            let mut long_cells = Vec::new();
+            COMMAS.last_boundary(text.as_bytes(), &mut long_cells);
+            fast.long_cells = &long_cells;
+            let (mut ranges, mut cells, mut start) = ([0..0, 0..0], Vec::new(), 0);
+            while let Some(outcome) = general.read(&mut cells) {
+                if fast.read_quoted(&mut ranges).is_some() {
+                    assert_eq!(outcome, Ok(()), "{text:?}");
+                    assert_eq!(cells, ranges.clone().map(|range| &text[range]), "{text:?}");
+                    taken += 1;
+                } else {
+                    assert_eq!(fast.read(&mut Vec::new()), Some(outcome), "{text:?}");
+                }
+                assert_eq!(fast.position, general.position, "{text:?}");
+                let lines = text[start..fast.position].split(['\r', '\n']).skip(1);
+                let most = lines.map(|line| line.matches(',').count()).max().unwrap_or(0);
+                let record = start..fast.position;
+                let delimiters = COMMAS.delimiters_in(text[record.clone()].as_bytes());
+                assert_eq!(delimiters, text[record.clone()].matches(',').count());
+                assert_eq!(COMMAS.most_delimiters_in_later_line(text.as_bytes(), record), most);
+                start = fast.position;
+            }
+        }
+        assert!(taken > 5_000, "{taken}");
+    }
+
+    #[test]
     fn the_closing_quote_is_the_first_that_is_not_doubled() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let pieces =
-            ["\"\"", "\"\"", "\"\"", "a", "a", "a", "0123456789abcde", "0123456789abcde", "\""];
+        let pairs = "\"".repeat(70);
+        let pieces = ["\"\"", "\"\"", "\"\"", "a", "a", "a", "0123456789abcde", &pairs, "\""];
         for _ in 0..5_000 {
             let piece = |_| pieces[rng.usize(..pieces.len()).min(rng.usize(..40))];
             let text: String = (0..40).map(piece).collect();
@@ -321,7 +471,7 @@ mod tests {
     #[test]
     fn a_boundary_before_a_long_open_field_is_found() {
         let text = format!("\"a\"\n\"b\",\"{}", "x\n".repeat(5_000));
-        assert_eq!(COMMAS.last_boundary(text.as_bytes()), Some(4));
+        assert_eq!(COMMAS.last_boundary(text.as_bytes(), &mut Vec::new()), Some(4));
     }
 
     #[test]
@@ -344,7 +494,8 @@ mod tests {
         for _ in 0..20_000 {
             let text: String =
                 (0..rng.usize(..40)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-            let Some(cut) = COMMAS.last_boundary(&text.as_bytes()[..rng.usize(..=text.len())])
+            let Some(cut) =
+                COMMAS.last_boundary(&text.as_bytes()[..rng.usize(..=text.len())], &mut Vec::new())
             else {
                 continue;
             };

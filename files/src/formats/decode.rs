@@ -123,7 +123,7 @@ impl<R: Read> Read for Decoded<R> {
             }
             if self.raw.is_empty() && self.encoding.is_none_or(|encoding| encoding == UTF_8) {
                 let length = self.source.read(buffer)?;
-                if self.encoding.is_some() || buffer[..length].is_ascii() {
+                if self.encoding.is_some() || is_ascii(&buffer[..length]) {
                     return Ok(length);
                 }
                 self.raw.extend(&buffer[..length]);
@@ -131,6 +131,16 @@ impl<R: Read> Read for Decoded<R> {
             self.refill()?;
         }
     }
+}
+
+/// This never stops early, which makes it faster than the standard one on text that is ASCII.
+fn is_ascii(bytes: &[u8]) -> bool {
+    let (blocks, rest) = bytes.as_chunks::<128>();
+    let mut all = [0; 128];
+    for block in blocks {
+        all = std::array::from_fn(|at| all[at] | block[at]);
+    }
+    all.is_ascii() && rest.is_ascii()
 }
 
 /// Chooses the encoding of a small file that is held in memory, such as an account file.

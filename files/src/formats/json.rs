@@ -6,6 +6,7 @@
 use std::{borrow::Cow, fmt};
 
 use memchr::memchr2;
+use ratebook_replies::json::{end_of_string, next_quote_or_backslash};
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
@@ -123,40 +124,13 @@ pub fn skip_spaces(bytes: &[u8], mut at: usize) -> usize {
     at
 }
 
-/// Finds the next quote or backslash. It does not start with `memchr`, which is slower on short
-/// strings.
-#[inline]
-pub fn next_special(bytes: &[u8], mut at: usize) -> Option<usize> {
-    use wide::u8x16;
-    while let Some(lane) = bytes.get(at..)?.first_chunk::<16>().copied().map(u8x16::from_array) {
-        match (lane.simd_eq(u8x16::splat(b'"')) | lane.simd_eq(u8x16::splat(b'\\'))).to_bitmask() {
-            0 => at += 16,
-            found => return Some(at + found.trailing_zeros() as usize),
-        }
-    }
-    Some(at + memchr2(b'"', b'\\', &bytes[at..])?)
-}
-
-/// The closing quote of the string whose content starts at `from`.
-pub fn string_end(bytes: &[u8], from: usize) -> Option<usize> {
-    let mut at = next_special(bytes, from)?;
-    // Text with one escape tends to have many, so from here on only quotes are looked for. A quote
-    // closes the string unless an odd number of backslashes comes before it.
-    while bytes[at] != b'"'
-        || bytes[from..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1
-    {
-        at += 1 + memchr::memchr(b'"', &bytes[at + 1..])?;
-    }
-    Some(at)
-}
-
 #[inline]
 fn string(text: &str, from: usize) -> Option<(Cow<'_, str>, usize)> {
-    let end = next_special(text.as_bytes(), from)?;
+    let end = next_quote_or_backslash(text.as_bytes(), from)?;
     if text.as_bytes()[end] == b'"' {
         return Some((text[from..end].into(), end + 1));
     }
-    let end = string_end(text.as_bytes(), end)? + 1;
+    let end = end_of_string(text.as_bytes(), from - 1)?;
     Some((serde_json::from_str::<String>(&text[from - 1..end]).ok()?.into(), end))
 }
 
@@ -176,8 +150,8 @@ pub fn value_end(bytes: &[u8], start: usize) -> Result<Option<usize>, ParseError
     let (mut at, mut depth) = (start, 0_usize);
     while let Some(byte) = bytes.get(at) {
         match byte {
-            b'"' => match string_end(bytes, at + 1) {
-                Some(end) => at = end,
+            b'"' => match end_of_string(bytes, at) {
+                Some(end) => at = end - 1,
                 None => return Ok(None),
             },
             b'{' | b'[' if depth == DEEPEST => {

@@ -5,9 +5,11 @@
 
 use std::borrow::Cow;
 
+use ratebook_replies::json::end_of_string;
+
 use super::{
     cell::text::Cells,
-    json::{skip_spaces, string_end, value_end},
+    json::{skip_spaces, value_end},
 };
 
 /// A record whose values can be found by name.
@@ -88,7 +90,7 @@ pub fn members(text: &str) -> impl Iterator<Item = (&str, &str)> {
             (bytes.get(at) == Some(&wanted)).then_some(at + 1)
         };
         let key = after(after(at, expected)?, b'"')?;
-        let key_end = string_end(bytes, key)?;
+        let key_end = end_of_string(bytes, key - 1)? - 1;
         let start = skip_spaces(bytes, after(key_end + 1, b':')?);
         let end = match bytes.get(start)? {
             b'"' | b'{' | b'[' => value_end(bytes, start).ok()??,

@@ -10,6 +10,7 @@ mod chunks;
 pub mod container;
 mod csv;
 pub mod decode;
+mod delimited;
 mod fault;
 mod folder;
 pub mod json;

@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
-use super::json::{Object, next_special, scalar};
+use ratebook_replies::json::next_quote_or_backslash;
+
+use super::json::{Object, scalar};
 use crate::formats::cell::{number, raw::RawRow};
 
 pub struct Template {
@@ -21,7 +23,7 @@ pub struct Template {
 fn value(text: &str, at: usize) -> Option<(Range<usize>, usize)> {
     let bytes = text.as_bytes();
     if *bytes.get(at)? == b'"' {
-        let end = next_special(bytes, at + 1)?;
+        let end = next_quote_or_backslash(bytes, at + 1)?;
         return (bytes[end] == b'"').then_some((at + 1..end, end + 1));
     }
     let (cell, end) = scalar(text, at)?;

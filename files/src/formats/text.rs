@@ -10,24 +10,19 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use memchr::{memchr_iter, memchr2_iter};
-
 use super::{
     chunks::{Chunk, Chunker, Framing, line_breaks, lines},
-    csv::{Dialect, Records, last_line_end},
+    csv::last_line_end,
     decode::{Decoded, UTF8_OR_GBK, not_valid},
-    json,
+    delimited, json,
     options::Options,
     outcome::Outcome,
     saved,
-    sink::{BLOCK, Fault, ReadPlan, Sample, Sink, feed_block},
+    sink::{Fault, ReadPlan, Sample, Sink},
     sniff::sniff,
     table::{Table, titles_remark},
 };
-use crate::formats::cell::{
-    number::DecimalStyle,
-    raw::{PlainRow, PlainRows},
-};
+use crate::formats::cell::number::DecimalStyle;
 
 /// Reads the whole input and adds notes to `remarks`. Faults are reported by line number.
 pub fn read<S: Sink>(
@@ -164,12 +159,23 @@ fn work<S: Sink>(
         match (text, framing, table) {
             (Err((at, cause)), ..) => outcome.fail(at, Fault::fatal(cause)),
             (Ok(text), Framing::Delimited(dialect), Some(table)) => {
-                breaks = Some(delimited(text, dialect, table, sink, &mut outcome));
+                breaks = Some(delimited::read(
+                    (text, &chunk.long_cells),
+                    dialect,
+                    table,
+                    sink,
+                    &mut outcome,
+                ));
             }
             (Ok(text), Framing::Values(_), _) => {
                 sink.records(json::values(text), mark, &mut outcome)
             }
-            (Ok(text), ..) => sink.records(lines(text), mark, &mut outcome),
+            (Ok(text), ..) => {
+                let mut lines = lines(text);
+                sink.records(&mut lines, mark, &mut outcome);
+                lines.by_ref().for_each(drop);
+                breaks = Some(lines.breaks);
+            }
         }
         outcome
             .faults
@@ -186,89 +192,4 @@ fn work<S: Sink>(
         }
         is_enough = ledger.outcome.ends_reading(options.skip_bad_rows);
     }
-}
-
-/// Parses a chunk of delimited text into `sink`, and returns the number of line breaks in it.
-fn delimited<S: Sink>(
-    text: &str,
-    dialect: Dialect,
-    table: &Table<S>,
-    sink: &mut S,
-    outcome: &mut Outcome,
-) -> u64 {
-    let (mut records, mut cells) = (Records::new(text, dialect), Vec::new());
-    records.ignored = &table.ignored;
-    let (places, ends_whole) = (table.width() + 1, text.ends_with(['\n', '\r']));
-    let (mut starts, mut breaks, mut counted) = (vec![0; places * BLOCK], 0, 0);
-    // Stop trying the fast path after 8 misses in a row. Where quotes are common, it would only
-    // read each record twice.
-    let mut patience = 8_u32;
-    loop {
-        let count = if patience > 0 { records.read_plain(&mut starts, places) } else { 0 };
-        if count > 0 {
-            patience = 8;
-            breaks += count as u64 + line_breaks(&text.as_bytes()[counted..starts[0]]);
-            counted = records.position;
-            let rows = PlainRows { buffer: text.as_bytes(), starts: &starts, places, count };
-            let declined = |sink: &mut S, PlainRow { starts, .. }| {
-                cells.clear();
-                cells.extend(
-                    starts[..places].windows(2).map(|ends| text[ends[0]..ends[1] - 1].into()),
-                );
-                table.feed_declined(sink, &cells, starts[0], outcome);
-            };
-            let taken = feed_block(sink, &table.layout, rows, declined);
-            outcome.rows += taken;
-            continue;
-        }
-        patience = patience.saturating_sub(1);
-        let start = records.position;
-        let Some(result) = records.read(&mut cells) else {
-            return breaks + line_breaks(&text.as_bytes()[counted..]);
-        };
-        let record = &text[start..records.position];
-        outcome.swallowing += u64::from(swallows_rows(record, dialect, table, sink));
-        match result {
-            _ if is_tally(&text[start..records.position]) => outcome.fail(
-                start,
-                Fault::fatal(
-                    "this is a tally, among the rows of a table; give it as a file of its own",
-                ),
-            ),
-            Ok(()) => table.feed(
-                sink,
-                &mut cells,
-                ends_whole || records.position < text.len(),
-                start,
-                outcome,
-            ),
-            // A bad record of several lines may have swallowed many rows. It is fatal because we
-            // could not say how many were skipped.
-            Err(cause) if line_breaks(text[start..records.position].trim_end().as_bytes()) > 0 => {
-                outcome.fail(start, Fault::fatal(cause));
-            }
-            Err(cause) => outcome.fail(start, Fault::bad(cause)),
-        }
-    }
-}
-
-/// Whether a record has later lines that look like rows, as it does after a stray quote.
-#[inline]
-fn swallows_rows<S: Sink>(record: &str, dialect: Dialect, table: &Table<S>, sink: &S) -> bool {
-    let bytes = record.trim_ascii_end().as_bytes();
-    let mut breaks = memchr2_iter(b'\n', b'\r', bytes).peekable();
-    while let Some(start) = breaks.next() {
-        let line = &record[start + 1..breaks.peek().copied().unwrap_or(bytes.len())];
-        if memchr_iter(dialect.delimiter, line.as_bytes()).count() + 1 >= table.width() {
-            let cells: Vec<_> = line.split(char::from(dialect.delimiter)).map(Into::into).collect();
-            if sink.is_data(&table.layout, &cells) {
-                return true;
-            }
-        }
-    }
-    false
-}
-
-fn is_tally(record: &str) -> bool {
-    record.starts_with('{') && saved::is_part_of_one(record.as_bytes())
 }

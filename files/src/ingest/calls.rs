@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use ratebook_core::{FieldKind, Time, Value, Zone};
+use ratebook_core::{__private::TokenCounts, FieldKind, Time, Value, Zone};
 
 use super::{
     catalog::CatalogEntry,
@@ -26,12 +26,14 @@ use crate::{
             time::Clock,
         },
         lookup::Record,
-        sink::Fault,
+        sink::{BLOCK, Fault},
     },
     sources::source::{Call, CallId, When},
 };
 
 const SHARED_ID: &str = "with the id of another call but other figures, each billed as a call";
+
+const HUGE_COUNT: u64 = 1 << 40;
 
 /// The values that one record gives our columns, by their ids.
 type Found<'a> = smallvec::SmallVec<[(&'static str, Cow<'a, str>); 4]>;
@@ -39,6 +41,34 @@ type Found<'a> = smallvec::SmallVec<[(&'static str, Cow<'a, str>); 4]>;
 impl Counter<'_> {
     /// Counts a call that was found in `record`.
     pub fn count_call(
+        &mut self,
+        lookups: &Lookups,
+        call: &Call<'_>,
+        record: Record<'_>,
+    ) -> Result<(), Fault> {
+        // Most calls have only tokens, and most users give no option that adds to them.
+        if let Call {
+            time: When::At(time) | When::OfReply(time),
+            tokens: Some(tokens),
+            counts: [],
+            texts: [],
+            summed_calls: None,
+            ..
+        } = *call
+            && lookups.are_empty()
+        {
+            let route = &self.route_call(lookups, call, None, None)?;
+            return self.record_call(
+                call.id,
+                &Usage { route, time, tokens, values: &[], calls: 1 },
+                call,
+            );
+        }
+        self.count_call_with_values(lookups, call, record)
+    }
+
+    #[inline(never)]
+    fn count_call_with_values(
         &mut self,
         lookups: &Lookups,
         call: &Call<'_>,
@@ -62,31 +92,33 @@ impl Counter<'_> {
             (&context.catalog.entries[route.product], &context.clocks[route.product]);
         let mut unpriced = String::new();
         let mut values = Values::new();
-        make_absent(&mut values, entry.columns.len());
-        fill_counts(entry, call, &mut values, &mut unpriced)?;
-        let texts =
-            found.iter().map(|(id, text)| (*id, &text[..])).chain(call.texts.iter().copied());
-        let constants = lookups.constants.iter().map(|(id, text)| (*id, &text[..]));
-        for (id, text) in texts.chain([(UNPRICED_USAGE, &unpriced[..])]).chain(constants) {
-            if !text.is_empty()
-                && let Some(at) = entry.column_index(id).filter(|at| values[*at] == Value::Absent)
-            {
-                let value = entry.columns[at].parse(text, clock, DecimalStyle::Fixed);
-                values[at] = value.map_err(|cause| Fault::in_column(id, cause))?;
-            }
+        let tokens =
+            call.tokens.filter(|_| call.summed_calls.is_none()).unwrap_or(&TokenCounts::NONE);
+        if !call.counts.is_empty() || call.summed_calls.is_some() {
+            make_absent(&mut values, entry.columns.len());
+            fill_counts(entry, call, &mut values, &mut unpriced)?;
+        }
+        let unpriced = &unpriced[..];
+        if found.len() + call.texts.len() + unpriced.len() + lookups.constants.len() > 0 {
+            let found = found.iter().map(|(id, text)| (*id, &text[..]));
+            let texts = found.chain(call.texts.iter().copied()).chain([(UNPRICED_USAGE, unpriced)]);
+            let constants = lookups.constants.iter().map(|(id, text)| (*id, &text[..]));
+            fill_texts((entry, clock), texts.chain(constants), tokens, &mut values)?;
         }
         let calls = call.summed_calls.unwrap_or(1);
-        let usage = Usage { route: &route, time, values: &values, calls };
-        self.write_group_of_call(lookups, call, record, &usage);
+        let usage = Usage { route: &route, time, tokens, values: &values, calls };
+        if !lookups.groups.is_empty() {
+            self.write_group_of_call(lookups, call, record, &usage);
+        }
         let id = match (own(COMMON[ID][0]), call.id) {
             (Some(id), CallId::Ranked(_, rank)) => CallId::Ranked(id, rank),
             (Some(id), _) => CallId::Exact(id),
-            (None, CallId::Exact("") | CallId::Ranked("", _)) => CallId::None,
             (None, id) => id,
         };
         self.record_call(id, &usage, call)
     }
 
+    #[inline(always)]
     pub fn route_call(
         &mut self,
         lookups: &Lookups,
@@ -169,6 +201,7 @@ impl Counter<'_> {
     }
 
     /// Writes the key of the call's `--by` group to `self.group_key`.
+    #[inline(never)]
     fn write_group_of_call(
         &mut self,
         lookups: &Lookups,
@@ -204,6 +237,7 @@ impl Counter<'_> {
         }
     }
 
+    #[inline(always)]
     fn record_call(
         &mut self,
         id: CallId<'_>,
@@ -211,19 +245,18 @@ impl Counter<'_> {
         call: &Call<'_>,
     ) -> Result<(), Fault> {
         let (context, product) = (self.context, usage.route.product);
+        let id = if let CallId::Exact("") | CallId::Ranked("", _) = id { CallId::None } else { id };
         if let CallId::Ranked(id, rank) = id {
             self.ranked.add((Id::of(0, id.as_bytes()), rank), usage, self.file, &self.group_key);
             return Ok(());
         }
         let (tally, member) = self.counts.tally_and_group(context, product, &self.group_key)?;
-        let mut record = || {
-            usage.record_in(tally, member.group).map_err(|error| match error.field() {
-                Some(column) => Fault::in_column(column, error.reason()),
-                None => Fault::bad(error.reason()),
-            })
+        let refused = |error: ratebook_core::Error| match error.field() {
+            Some(column) => Fault::in_column(column, error.reason()),
+            None => Fault::bad(error.reason()),
         };
         let CallId::Exact(id) = id else {
-            record()?;
+            usage.record_in(tally, member.group).map_err(refused)?;
             self.checks.sources.has_call_without_id = true;
             if let Some(sketch) = self.checks.sketches.get_mut(product) {
                 let labels = || hash((usage.route, call.labels));
@@ -234,17 +267,26 @@ impl Counter<'_> {
             return Ok(());
         };
         // Two logs of one reply may differ in its time, so only its figures are compared.
-        let (id, content) =
-            (Id::of(product, id.as_bytes()), hash((usage.fingerprint(), usage.calls)));
-        let mut seen = context.ids.insert_after(id, content as u32, &mut record)?;
-        if seen == Seen::Otherwise {
-            seen = context.ids.insert_after(id.variant(content), 0, record)?;
+        let id = (Id::of(product, id.as_bytes()), hash((usage.fingerprint(), usage.calls)));
+        self.batch.hold((tally, member.group), usage, id).map_err(refused)?;
+        // A huge count is recorded at once, so that the call which overflows the sum is named.
+        if self.batch.len() >= BLOCK || usage.tokens.sum() > HUGE_COUNT {
+            self.release_calls();
+        }
+        Ok(())
+    }
+
+    /// Records the calls that wait in the batch. A call that has the id of another but other
+    /// figures counts too, with a warning.
+    pub fn release_calls(&mut self) {
+        let ids = &self.context.ids;
+        self.batch.release(ids, &mut self.counts, |_, id, content| {
+            let seen = ids.insert(id.variant(content), 0);
             if seen == Seen::Never {
                 self.checks.sources.warn(SHARED_ID);
             }
-        }
-        self.counts.repeated += u64::from(seen != Seen::Never);
-        Ok(())
+            seen
+        });
     }
 }
 
@@ -253,15 +295,39 @@ fn get<'a>(call: &Call<'a>, record: Record<'a>, path: &str) -> Option<Cow<'a, st
     call.item.and_then(|item| Record::Json(item).get(path)).or_else(|| record.get(path))
 }
 
+/// Parses each text as the value of its column, unless that is filled already or does not exist.
+#[inline(never)]
+fn fill_texts<'a>(
+    (entry, clock): (&CatalogEntry, &Clock),
+    texts: impl Iterator<Item = (&'a str, &'a str)>,
+    tokens: &TokenCounts,
+    values: &mut Values<'a>,
+) -> Result<(), Fault> {
+    for (id, text) in texts.filter(|(_, text)| !text.is_empty()) {
+        if let Some(at) = entry.column_index(id)
+            && tokens.get(at).is_none()
+            && values.get(at).is_none_or(|value| *value == Value::Absent)
+        {
+            make_absent(values, entry.columns.len());
+            let value = entry.columns[at].parse(text, clock, DecimalStyle::Fixed);
+            values[at] = value.map_err(|cause| Fault::in_column(id, cause))?;
+        }
+    }
+    Ok(())
+}
+
 /// Gives each count to its column. The names of those that have none are listed in `unpriced`.
-#[inline]
+#[inline(never)]
 fn fill_counts(
     entry: &CatalogEntry,
     call: &Call<'_>,
     values: &mut [Value<'_>],
     unpriced: &mut String,
 ) -> Result<(), Fault> {
-    for &(name, count) in call.counts {
+    let summed =
+        call.tokens.filter(|_| call.summed_calls.is_some()).into_iter().flat_map(TokenCounts::iter);
+    let summed = summed.map(|(column, count)| (entry.columns[column].field.name.id, count));
+    for (name, count) in summed.chain(call.counts.iter().copied()) {
         let column = entry.column_index(name).and_then(|at| match call.summed_calls {
             Some(calls) => entry.columns[at].for_sums.or((calls == 1).then_some(at)),
             None => Some(at),

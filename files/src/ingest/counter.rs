@@ -2,11 +2,11 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use ratebook_core::Time;
+use ratebook_core::{__private::CountedRow, Time};
 
 use super::{
-    context::Context, counts::Counts, layout::Layout, lookups::Lookups, mapping::MapPart,
-    ranked::RankedCalls, routing::Routes, sums::Sums,
+    batch::Batch, context::Context, counts::Counts, layout::Layout, lookups::Lookups,
+    mapping::MapPart, ranked::RankedCalls, routing::Routes, scan::ScannedBlock, sums::Sums,
 };
 use crate::{
     checks::quality::QualityChecks,
@@ -27,6 +27,7 @@ pub struct Counter<'c> {
     pub context: &'c Context<'c>,
     pub counts: Counts,
     pub sums: Sums,
+    pub batch: Batch,
     pub ranked: RankedCalls,
     /// Vendors' usage exports, each with the number of its file. They are counted after all other
     /// files.
@@ -50,6 +51,8 @@ pub struct Counter<'c> {
     has_seen_time: Vec<bool>,
     /// Scratch space for the key of a row's group.
     pub group_key: Vec<u8>,
+    /// Scratch space for what a row adds to its tally.
+    pub counted: CountedRow,
 }
 
 impl<'c> Counter<'c> {
@@ -61,6 +64,7 @@ impl<'c> Counter<'c> {
             context,
             counts,
             sums,
+            batch: Batch::default(),
             ranked,
             exports: Vec::new(),
             checks,
@@ -75,6 +79,7 @@ impl<'c> Counter<'c> {
             last_product: 0,
             has_seen_time: vec![false; context.blanks.len()],
             group_key,
+            counted: CountedRow::default(),
         }
     }
 
@@ -84,11 +89,25 @@ impl<'c> Counter<'c> {
         self.has_seen_time.fill(false);
     }
 
-    /// The fast path: adds up to `N` leading rows to the sums of similar rows, and returns how many
-    /// it added.
+    /// The fast path: counts up to `N` leading rows, stopping at the first that needs the general
+    /// path. Returns how many it counted.
     #[inline(always)]
     pub fn familiar_rows<const N: usize>(&mut self, layout: &Layout, rows: impl RawRows) -> usize {
-        self.sums.add::<N>(self.context, layout, &mut self.counts, &mut self.checks, rows)
+        let (context, kinds) = (self.context, &mut self.sums.kinds);
+        kinds.forget();
+        let Some(roles) = layout.roles.as_ref().filter(|_| !self.checks.summed.wants(layout))
+        else {
+            return 0;
+        };
+        let scanned = &mut ScannedBlock::<N>::new(rows.count());
+        scanned.check_texts(layout, roles, rows);
+        scanned.read_counts(roles, rows);
+        scanned.find_kinds(roles, kinds, rows);
+        scanned.read_times(roles.time, (&context.clocks, kinds), &mut self.minute, rows);
+        if layout.is_of_models {
+            return self.count_token_rows(layout, scanned, rows);
+        }
+        self.sums.add(context, layout, &mut self.counts, &mut self.checks, (scanned, rows))
     }
 
     /// Parses a time, using the product's zone if the text states none.

@@ -1,20 +1,21 @@
-//! A cache of the kinds of row that a thread has seen, used by the fast path in `sums`.
+//! A cache of the kinds of row that a thread has seen, used by the fast path.
 //!
-//! Rows are of one kind if they differ only in their time, id, number of calls and summable
-//! quantities such as bytes. For example, all successful calls of one API in one region are one
+//! Rows are of one kind if they differ only in their time, id, number of calls and
+//! quantities such as bytes or tokens. For example, all successful calls of one API in one region are one
 //! kind. A kind is looked up by the raw bytes of the other cells, so they are parsed only once.
 
 use std::{collections::BTreeSet, hash::Hasher, ops::Range};
 
 use foldhash::{SharedSeed, fast::FoldHasher};
 use hashbrown::HashTable;
-use ratebook_core::Value;
+use ratebook_core::{__private::TokenCounts, Value};
 use wide::u64x2;
 
 use super::{
     catalog::{CatalogColumn, CatalogEntry},
     counts::Usage,
     layout::{Layout, MOST_QUANTITIES},
+    owned::OwnedValues,
     routing::Route,
 };
 use crate::{
@@ -26,34 +27,51 @@ const CODE_BITS: u32 = 11;
 
 pub struct RowKind {
     pub route: Route,
-    pub values: Vec<Value<'static>>,
+    /// The values that all rows of the kind share.
+    pub values: OwnedValues,
     /// For each summable quantity, the index of its per-call column and of the column for its
     /// total.
     pub totals: [Option<(usize, usize)>; MOST_QUANTITIES],
-    /// The fingerprint of the kind's values, without the summable quantities.
-    pub print: RowFingerprint,
+    /// For a model: each cell that counts tokens, with the index of its column in the product.
+    pub token_cells: Vec<(usize, usize)>,
+    /// The fingerprint of `values`.
+    print: RowFingerprint,
 }
 
-/// Builds the kind of a row that has just been counted. Returns `None` if such rows cannot be
-/// summed.
+impl RowKind {
+    /// The fingerprint of one row of a block, whose summable quantities are given by column.
+    #[inline(always)]
+    pub fn fingerprint<const N: usize>(
+        &self,
+        quantities: &[[u32; N]],
+        row: usize,
+    ) -> RowFingerprint {
+        let given = self.totals.iter().zip(quantities);
+        let given = given.filter_map(|(total, each)| Some(((*total)?.0, each[row])));
+        given.fold(self.print, |print, (column, each)| print.with_count(column, each.into()))
+    }
+}
+
+/// Builds the kind of a row that has just been counted. Returns `None` if such rows need the
+/// general path.
 pub fn kind_of(
     entry: &CatalogEntry,
     layout: &Layout,
     cells: &Cells<'_>,
     Usage { route, values, .. }: &Usage<'_>,
 ) -> Option<RowKind> {
-    let own = |(value, column): (&Value<'_>, &CatalogColumn)| match *value {
-        Value::Absent => Some(Value::Absent),
-        Value::Count(count) if !column.field.whole_row => Some(Value::Count(count)),
-        Value::Choice(index) => Some(Value::Choice(index)),
-        _ => None,
+    let can_be_shared = |(value, column): (&Value<'_>, &CatalogColumn)| match value {
+        Value::Absent | Value::Choice(_) => true,
+        Value::Count(_) => !column.field.whole_row,
+        Value::Text(_) => layout.is_of_models,
+        _ => false,
     };
-    let mut values: Vec<_> = values.iter().zip(&entry.columns).map(own).collect::<Option<_>>()?;
-    let mut totals = [None; MOST_QUANTITIES];
+    values.iter().zip(&entry.columns).all(can_be_shared).then_some(())?;
+    let (mut values, sources) = (values.to_vec(), &layout.products[route.product].sources);
+    let (mut totals, mut token_cells) = ([None; MOST_QUANTITIES], Vec::new());
     for (total, &index) in totals.iter_mut().zip(&layout.roles.as_ref()?.quantities) {
-        let mut sources = layout.products[route.product].sources.iter();
         if let Some((column, _)) =
-            sources.find(|s| s.1.index == Some(index) && !cells[index].is_empty())
+            sources.iter().find(|s| s.1.index == Some(index) && !cells[index].is_empty())
         {
             let name = entry.columns[*column].field.summed_in?;
             let sum = entry.columns.iter().position(|column| column.field.name.id == name)?;
@@ -61,11 +79,20 @@ pub fn kind_of(
             values[*column] = Value::Absent;
         }
     }
+    if layout.is_of_models {
+        entry.has_models.then_some(())?;
+        for (column, source) in sources.iter().filter(|(column, _)| TokenCounts::holds(*column)) {
+            token_cells.push((source.index?, *column));
+        }
+        let tokens = values.iter_mut().enumerate().filter(|(at, _)| TokenCounts::holds(*at));
+        tokens.for_each(|(_, value)| *value = Value::Absent);
+    }
     Some(RowKind {
         route: (*route).clone(),
         print: RowFingerprint::of(&route.api, &values),
-        values,
+        values: OwnedValues::of(&values, |_, _| true),
         totals,
+        token_cells,
     })
 }
 
@@ -139,7 +166,8 @@ fn pieces(cells: &[u8]) -> Option<[u64x2; 4]> {
 
 #[inline(always)]
 fn line((code, shape): (u64, u64)) -> usize {
-    ((code ^ shape << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CODE_BITS)) as usize
+    ((code ^ shape.rotate_left(40)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CODE_BITS))
+        as usize
 }
 
 impl RowKinds {

@@ -6,10 +6,10 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
-use ratebook_core::{Decimal, FieldKind};
+use ratebook_core::{__private::TokenCounts, Decimal, FieldKind};
 
 use super::{
-    catalog::Catalog,
+    catalog::{Catalog, CatalogEntry},
     derived::Derived,
     mapping::Term,
     vocabulary::{CALLS, FailureSignal, ID},
@@ -24,6 +24,8 @@ use crate::formats::{
 
 /// The most summable quantities that the fast path handles. Rows with more take the general path.
 pub const MOST_QUANTITIES: usize = 3;
+/// The same limit for [`FastPathColumns::watched`].
+const MOST_WATCHED: usize = 8;
 
 /// Where one column's values come from.
 #[derive(Clone, Default)]
@@ -132,7 +134,7 @@ pub struct Layout {
     pub contents: Vec<usize>,
     /// The columns that each count the calls of one month, API or product.
     pub across: Vec<CountColumn>,
-    /// How the fast path uses the columns, or `None` if it cannot sum these rows.
+    /// How the fast path uses the columns, or `None` if it cannot take these rows.
     pub roles: Option<FastPathColumns>,
 }
 
@@ -251,7 +253,7 @@ pub struct CountColumn {
     pub api: Option<usize>,
 }
 
-/// How the fast path uses each column when it sums similar rows.
+/// How the fast path uses each column of a layout.
 #[derive(Default)]
 pub struct FastPathColumns {
     /// A unique number, which keeps the cached kinds of row of different layouts apart.
@@ -266,6 +268,9 @@ pub struct FastPathColumns {
     pub key: Vec<Range<usize>>,
     /// Columns that cannot be summed, such as text. A row that fills one takes the general path.
     pub unique: Vec<usize>,
+    /// In a log of models, the columns that only other products read. The bill names those that
+    /// are filled.
+    pub watched: Vec<usize>,
 }
 
 impl FastPathColumns {
@@ -276,7 +281,6 @@ impl FastPathColumns {
         if [time, id].iter().any(|source| !source.constant.is_empty())
             || (has_default_calls && calls.index.is_none())
             || layout.lack.is_some()
-            || layout.is_of_models
             || !calls.terms.is_empty()
             || layout.groups.iter().any(|group| group.derived.is_some())
         {
@@ -285,7 +289,16 @@ impl FastPathColumns {
         let (mut quantities, mut unique) = (Vec::new(), Vec::new());
         let mut key: Vec<_> = product.index.into_iter().chain(api.index).collect();
         key.extend(layout.api_hints.iter().chain(&layout.seller));
+        let mut watched = Vec::new();
         for (entry, own) in catalog.entries.iter().zip(&layout.products) {
+            if layout.is_of_models {
+                if entry.has_models {
+                    add_model_columns(entry, own, &mut key, &mut unique)?;
+                    watched.extend(&own.foreign);
+                    key.extend(layout.model);
+                }
+                continue;
+            }
             key.extend(own.verdicts.iter().map(|(index, _)| index));
             unique.extend(own.nested.iter().map(|(index, _)| index));
             unique.extend(own.tokens.input.iter().flat_map(ColumnSource::columns));
@@ -298,7 +311,7 @@ impl FastPathColumns {
                 };
                 let field = &column.field;
                 let role = match field.kind {
-                    // Tokens are priced and checked call by call.
+                    // Tokens cannot be summed, since the size of each call picks its price.
                     FieldKind::Count if entry.has_models => &mut unique,
                     FieldKind::Count if field.summed_in.is_some() => &mut quantities,
                     FieldKind::Count | FieldKind::Choice if !field.whole_row => &mut key,
@@ -308,7 +321,9 @@ impl FastPathColumns {
                 role.extend(Some(index).filter(|index| !role.contains(index)));
             }
         }
-        if quantities.len() > MOST_QUANTITIES {
+        watched.sort_unstable();
+        watched.dedup();
+        if quantities.len() > MOST_QUANTITIES || watched.len() > MOST_WATCHED {
             return None;
         }
         // If products use one column differently, the fastest role wins. Rows of a product that
@@ -328,6 +343,32 @@ impl FastPathColumns {
             quantities,
             key: neighbours.map(|run| run[0]..run[0] + run.len()).collect(),
             unique,
+            watched,
         })
     }
+}
+
+/// Adds the columns that a product with models reads or checks. Those that count the tokens of each
+/// call are in neither list, as they are read from every row.
+fn add_model_columns(
+    entry: &CatalogEntry,
+    own: &ProductLayout,
+    key: &mut Vec<usize>,
+    unique: &mut Vec<usize>,
+) -> Option<()> {
+    let is_cell = |source: &ColumnSource| source.terms.is_empty() && source.constant.is_empty();
+    own.tokens.input.iter().chain(&own.tokens.total).all(is_cell).then_some(())?;
+    key.extend(own.checked());
+    for (column, source) in &own.sources {
+        let field = &entry.columns[*column].field;
+        match field.kind {
+            _ if TokenCounts::holds(*column) => is_cell(source).then_some(())?,
+            _ if !source.terms.is_empty() => return None,
+            FieldKind::Count | FieldKind::Choice | FieldKind::Text if !field.whole_row => {
+                key.extend(source.index);
+            }
+            _ => unique.extend(source.index),
+        }
+    }
+    Some(())
 }

@@ -38,11 +38,18 @@ pub struct Lookups {
 }
 
 impl Lookups {
-    /// Builds the lookups from a file's first records. `partitions` holds the column values from
+    /// Whether there is nothing to look up or add.
+    #[inline]
+    pub fn are_empty(&self) -> bool {
+        self.columns.len() + self.constants.len() + self.groups.len() == 0
+            && self.row_time.is_none()
+    }
+
+    /// Builds the lookups from a file's first records and the names in them. `partitions` holds the column values from
     /// its folders, with normalised names.
     pub fn new(
         context: &Context<'_>,
-        sample: &[Record<'_>],
+        (sample, names): (&[Record<'_>], &[&str]),
         partitions: &[(String, String)],
     ) -> Self {
         let (mapping, product) = (context.mapping, COMMON[PRODUCT][0]);
@@ -51,7 +58,6 @@ impl Lookups {
             .map(|(at, (id, path))| OwnColumn { id, path: path.clone(), rename: Some(at) })
             .collect();
         // Only the first records are searched, so that the others need no second look.
-        let names = names_in(context, sample);
         let names_a_product = |path: &str| {
             let mut values = sample.iter().filter_map(|record| record.get(path));
             values.any(|name| context.catalog.products.find(&name).is_ok())
@@ -75,7 +81,7 @@ impl Lookups {
             GroupLookup { name: name.clone(), key, constant, derived: Derived::named(name) }
         };
         let groups = mapping.groups.iter().map(group).collect();
-        let row_time = time_column(&names).filter(|(is_sure, _)| *is_sure).map(|(_, n)| n.into());
+        let row_time = time_column(names).filter(|(is_sure, _)| *is_sure).map(|(_, n)| n.into());
         Self { columns, constants, groups, row_time }
     }
 
@@ -86,16 +92,16 @@ impl Lookups {
 
 /// Returns the top-level field names of the records, except those in `--ignore-column`.
 pub fn names_in<'a>(context: &Context<'_>, records: &[Record<'a>]) -> Vec<&'a str> {
-    let mut names: Vec<_> = records.iter().flat_map(|record| record.names()).collect();
+    let names: foldhash::HashSet<_> = records.iter().flat_map(|record| record.names()).collect();
+    let mut names = Vec::from_iter(names);
     names.sort_unstable();
-    names.dedup();
     names.retain(|name| context.mapping.ignored.iter().all(|own| folded(own) != folded(name)));
     names
 }
 
-/// Whether the records have a count of calls, and so are not single replies.
-pub fn has_count(context: &Context<'_>, records: &[Record<'_>]) -> bool {
-    names_in(context, records).iter().any(|name| vocabulary::is_common(CALLS, &folded(name)))
+/// Whether records with these names have a count of calls, and so are not single replies.
+pub fn has_count(names: &[&str]) -> bool {
+    names.iter().any(|name| vocabulary::is_common(CALLS, &folded(name)))
 }
 
 /// The name that most likely holds a record's time, and whether that is sure.

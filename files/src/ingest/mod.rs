@@ -4,10 +4,12 @@
 //! file, the header is turned into a layout once (`header`, `arrange`), and each row is read with
 //! it (`rows`). Both paths end in `counts`, which records usage in a tally.
 //!
-//! There is also a fast path (`kinds`, `scan`, `sums`). It adds up rows that differ only in their
-//! time and quantities before recording them, and never changes the result.
+//! A fast path (`kinds`, `scan`) takes rows that differ from an earlier one only in their time, id
+//! and quantities. It adds them up (`sums`), or counts each if they are calls of models
+//! (`token_rows`). It never changes the result.
 
 mod arrange;
+mod batch;
 mod calls;
 pub mod catalog;
 pub mod context;
@@ -25,6 +27,7 @@ mod lookups;
 pub mod mapping;
 pub mod names;
 pub mod options;
+mod owned;
 mod product_layout;
 mod ranked;
 pub mod reading;
@@ -36,6 +39,7 @@ mod rows;
 mod scan;
 mod sink;
 mod sums;
+mod token_rows;
 pub mod tokens;
 pub mod vocabulary;
 mod widen;

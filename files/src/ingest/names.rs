@@ -1,5 +1,6 @@
 //! Finds a product, an API or a choice by any of its names.
 
+use foldhash::HashMapExt;
 use ratebook_core::{Error, Name};
 
 use crate::formats::cell::text::{folded, trimmed};
@@ -19,14 +20,24 @@ impl Names {
             spellings.extend(name.spellings().map(|spelling| (spelling, index)));
         }
         // Drop any alias that two items share, because it would be ambiguous.
-        let mut owners = foldhash::HashMap::default();
-        for &(name, index) in &spellings {
-            let owner = owners.entry(folded(name)).or_insert(Some(index));
+        let keys: Vec<_> = spellings.iter().map(|(name, _)| folded(name)).collect();
+        let mut owners = foldhash::HashMap::with_capacity(keys.len());
+        for (key, &(_, index)) in keys.iter().zip(&spellings) {
+            let owner = owners.entry(key).or_insert(Some(index));
             *owner = owner.filter(|owner| *owner == index);
         }
-        spellings.retain(|&(name, index)| name == ids[index] || owners[&folded(name)].is_some());
-        let folded = spellings.iter().map(|(spelling, index)| (folded(spelling), *index)).collect();
-        Self { what, ids, exact: spellings.into_iter().collect(), folded }
+        let is_clear: Vec<_> = keys.iter().map(|key| owners[key].is_some()).collect();
+        let (mut exact, mut folded) = (
+            foldhash::HashMap::with_capacity(keys.len()),
+            foldhash::HashMap::with_capacity(keys.len()),
+        );
+        for (((name, index), key), is_clear) in spellings.into_iter().zip(keys).zip(is_clear) {
+            if is_clear || name == ids[index] {
+                exact.insert(name, index);
+                folded.insert(key, index);
+            }
+        }
+        Self { what, ids, exact, folded }
     }
 
     #[inline]

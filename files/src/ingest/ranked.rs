@@ -3,33 +3,23 @@
 //! A coding agent writes a reply again as it grows, and copies it into other files. Only at the end
 //! is it known which copy is right, so the best so far is kept for each id, in about 100 bytes.
 
-use std::collections::hash_map::Entry;
-
 use foldhash::HashMap;
-use ratebook_core::{Decimal, Time, Value};
+use ratebook_core::{__private::TokenCounts, Time, Value};
 use smallvec::SmallVec;
 
 use super::{
     context::Context,
-    counts::{Counts, Usage, Values},
+    counts::{Counts, Usage, Values, make_absent},
     ids::Id,
+    owned::OwnedValues,
     routing::Route,
 };
 use crate::{checks::fingerprint::hash, formats::sink::Fault};
 
-/// A value that borrows nothing.
-#[derive(Clone)]
-enum OwnedValue {
-    Text(String),
-    Decimal(Decimal),
-    Time(Time),
-    Choice(usize),
-}
-
 /// The parts of a call other than its counts. Many calls share one value, which is stored once.
 struct CallTemplate {
     route: Route,
-    values: Vec<(usize, OwnedValue)>,
+    values: OwnedValues,
 }
 
 /// The figures of the copy that is billed. The greater value wins, so the order of reading does not
@@ -53,7 +43,9 @@ struct Origin {
 /// One thread's calls. Kinds and groups are kept once each, under their hashes.
 #[derive(Default)]
 pub struct RankedCalls {
-    calls: HashMap<Id, (Figures, Origin)>,
+    /// In the order in which they were first seen, which is mostly that of their times.
+    calls: Vec<(Id, Figures, Origin)>,
+    positions: HashMap<Id, usize>,
     kinds: HashMap<u64, CallTemplate>,
     groups: HashMap<u64, Box<[u8]>>,
     repeated: u64,
@@ -64,6 +56,10 @@ impl RankedCalls {
     pub fn add(&mut self, (id, rank): (Id, u64), usage: &Usage<'_>, file: u32, group: &[u8]) {
         let (mut counts, mut kind) = (SmallVec::new(), hash(usage.route));
         push_varint(&mut counts, usage.calls);
+        for (column, count) in usage.tokens.iter() {
+            push_varint(&mut counts, column as u64);
+            push_varint(&mut counts, count);
+        }
         for (column, value) in usage.values.iter().enumerate() {
             match *value {
                 Value::Absent => {}
@@ -74,23 +70,24 @@ impl RankedCalls {
                 other => kind = hash((kind, column, other)),
             }
         }
-        self.kinds.entry(kind).or_insert_with(|| CallTemplate::of(usage));
+        self.kinds.entry(kind).or_insert_with(|| CallTemplate {
+            route: usage.route.clone(),
+            values: OwnedValues::of(usage.values, |_, value| !matches!(value, Value::Count(_))),
+        });
         let origin = Origin { time: usage.time, file, group: hash(group) };
         self.groups.entry(origin.group).or_insert_with(|| group.into());
         self.keep(id, (Figures { rank, counts, kind }, origin));
     }
 
     fn keep(&mut self, id: Id, (figures, origin): (Figures, Origin)) {
-        match self.calls.entry(id) {
-            Entry::Vacant(free) => drop(free.insert((figures, origin))),
-            Entry::Occupied(kept) => {
-                let kept = kept.into_mut();
-                self.repeated += 1;
-                kept.1 = kept.1.min(origin);
-                if figures > kept.0 {
-                    kept.0 = figures;
-                }
-            }
+        let position = *self.positions.entry(id).or_insert(self.calls.len());
+        let Some((_, best, earliest)) = self.calls.get_mut(position) else {
+            return self.calls.push((id, figures, origin));
+        };
+        self.repeated += 1;
+        *earliest = origin.min(*earliest);
+        if figures > *best {
+            *best = figures;
         }
     }
 
@@ -99,15 +96,17 @@ impl RankedCalls {
         self.kinds.extend(other.kinds);
         self.groups.extend(other.groups);
         self.repeated += other.repeated;
-        other.calls.into_iter().for_each(|(id, call)| self.keep(id, call));
+        drop(other.positions);
+        other.calls.into_iter().for_each(|(id, figures, origin)| self.keep(id, (figures, origin)));
     }
 
     /// Records each call once. Returns the errors, each with the number of its file.
     pub fn record(self, context: &Context<'_>, counts: &mut Counts) -> Vec<(u32, Fault)> {
         // Sort by time, so that a call usually falls in the same stretch as the one before and the
         // tally need not search.
-        let mut calls: Vec<_> = self.calls.iter().collect();
-        calls.sort_unstable_by_key(|(_, (_, origin))| *origin);
+        drop(self.positions);
+        let mut calls: Vec<_> = self.calls.iter().map(|call| (call.2.time, call)).collect();
+        calls.sort_by_key(|call| call.0);
         counts.repeated += self.repeated;
         let mut record = |id: Id, figures: &Figures, origin: &Origin| {
             let CallTemplate { route, values: others } = &self.kinds[&figures.kind];
@@ -116,47 +115,27 @@ impl RankedCalls {
                 return Ok(());
             }
             let width = context.catalog.entries[route.product].columns.len();
-            let mut values = Values::from_elem(Value::Absent, width);
-            others.iter().for_each(|(column, value)| values[*column] = value.borrowed());
+            let (tokens, values) = (&mut TokenCounts::default(), &mut Values::new());
+            others.copy_to(values, width);
             let mut numbers = varints(&figures.counts);
             let calls = numbers.next().unwrap_or(1);
             while let Some((column, count)) = numbers.next().zip(numbers.next()) {
-                values[column as usize] = Value::Count(count);
+                if TokenCounts::holds(column as usize) {
+                    tokens.set(column as usize, count);
+                } else {
+                    make_absent(values, width);
+                    values[column as usize] = Value::Count(count);
+                }
             }
             let group = &self.groups[&origin.group];
             let (tally, member) = counts.tally_and_group(context, route.product, group)?;
-            let usage = Usage { route, time: origin.time, values: &values, calls };
+            let usage = Usage { route, time: origin.time, tokens, values, calls };
             usage.record_in(tally, member.group).map_err(|error| Fault::bad(error.to_string()))
         };
-        let failed = |(id, (figures, origin)): (&Id, &(Figures, Origin))| {
+        let failed = |(_, (id, figures, origin)): (Time, &(Id, Figures, Origin))| {
             Some((origin.file, record(*id, figures, origin).err()?))
         };
         calls.into_iter().filter_map(failed).collect()
-    }
-}
-
-impl CallTemplate {
-    fn of(usage: &Usage<'_>) -> Self {
-        let owned = |(column, value): (usize, &Value<'_>)| match *value {
-            Value::Text(text) => Some((column, OwnedValue::Text(text.into()))),
-            Value::Decimal(number) => Some((column, OwnedValue::Decimal(number))),
-            Value::Time(time) => Some((column, OwnedValue::Time(time))),
-            Value::Choice(index) => Some((column, OwnedValue::Choice(index))),
-            _ => None,
-        };
-        let values = usage.values.iter().enumerate().filter_map(owned).collect();
-        Self { route: usage.route.clone(), values }
-    }
-}
-
-impl OwnedValue {
-    fn borrowed(&self) -> Value<'_> {
-        match *self {
-            Self::Text(ref text) => Value::Text(text),
-            Self::Decimal(number) => Value::Decimal(number),
-            Self::Time(time) => Value::Time(time),
-            Self::Choice(index) => Value::Choice(index),
-        }
     }
 }
 

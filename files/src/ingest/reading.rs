@@ -149,7 +149,8 @@ fn read(
     for UsageSink { mut counter, .. } in sinks {
         repeated_ids += counter.counts.repeated;
         repeats.merge(take(&mut counter.checks.repeats));
-        counter.sums.finish(&mut counter.counts.tallies)?;
+        counter.sums.finish(&mut counter.counts);
+        counter.counts.failure.map_or(Ok(()), Err)?;
         parts.extend(counter.counts.tallies.into_iter().enumerate());
     }
     summary.warnings.extend(repeats.warning());

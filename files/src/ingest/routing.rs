@@ -3,8 +3,10 @@
 //! A name matches only whole. A model that no product knows, or that another seller served, keeps
 //! its name and is recorded as unknown, so that the bill names it instead of guessing a price.
 
-use std::sync::Arc;
+use std::{hash::Hasher, sync::Arc};
 
+use foldhash::{SharedSeed, fast::FoldHasher};
+use hashbrown::HashTable;
 use ratebook_core::{Account, Tally};
 
 use super::catalog::{Catalog, CatalogEntry};
@@ -130,32 +132,57 @@ pub struct RouteQuery<'a> {
 
 /// One thread's cache of the model names that it has resolved.
 #[derive(Default)]
-pub struct Routes {
-    known: foldhash::HashMap<Box<[u8]>, Route>,
-    key: Vec<u8>,
+pub struct Routes(HashTable<CachedRoute>);
+
+struct CachedRoute {
+    hash: u64,
+    product: Option<usize>,
+    model: Box<str>,
+    seller: Box<str>,
+    is_seller_sure: bool,
+    route: Route,
 }
 
 impl Routes {
-    #[inline]
+    #[inline(always)]
     pub fn get(
         &mut self,
         router: &Router,
         catalog: &Catalog,
         asked: &RouteQuery<'_>,
     ) -> Result<Route, String> {
-        self.key.clear();
-        self.key.extend(asked.product.map_or(u32::MAX, |at| at as u32).to_le_bytes());
-        self.key.extend_from_slice(asked.model.as_bytes());
-        // These separators never occur in UTF-8.
-        self.key.push(if asked.is_seller_sure { 0xff } else { 0xfe });
-        self.key.extend_from_slice(asked.seller.as_bytes());
-        if let Some(route) = self.known.get(&self.key[..]) {
-            return Ok(route.clone());
-        } else if self.known.len() == REMEMBERED {
-            self.known.clear();
+        let &RouteQuery { product, model, seller, is_seller_sure } = asked;
+        let mut hasher = FoldHasher::with_seed(0, SharedSeed::global_fixed());
+        hasher.write(model.as_bytes());
+        if !seller.is_empty() {
+            hasher.write(seller.as_bytes());
         }
-        let route = router.route(catalog, asked)?;
-        self.known.insert(self.key[..].into(), route.clone());
-        Ok(route)
+        let hash = hasher.finish();
+        let is_it = |known: &CachedRoute| {
+            (known.product, known.is_seller_sure, &*known.model) == (product, is_seller_sure, model)
+                && known.seller.len() == seller.len()
+                && (seller.is_empty() || *known.seller == *seller)
+        };
+        if let Some(known) = self.0.find(hash, is_it) {
+            return Ok(known.route.clone());
+        }
+        self.add(router, catalog, asked, hash)
+    }
+
+    #[cold]
+    fn add(
+        &mut self,
+        router: &Router,
+        catalog: &Catalog,
+        asked: &RouteQuery<'_>,
+        hash: u64,
+    ) -> Result<Route, String> {
+        let &RouteQuery { product, model, seller, is_seller_sure } = asked;
+        if self.0.len() == REMEMBERED {
+            self.0.clear();
+        }
+        let (route, model, seller) = (router.route(catalog, asked)?, model.into(), seller.into());
+        let known = CachedRoute { hash, product, model, seller, is_seller_sure, route };
+        Ok(self.0.insert_unique(hash, known, |known| known.hash).get().route.clone())
     }
 }

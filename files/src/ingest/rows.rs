@@ -3,7 +3,10 @@
 //! This is the one place that decides what a row means. Names are resolved once for each header,
 //! cells are borrowed from the read buffer, and nothing is allocated for a row.
 
-use ratebook_core::{Group, Value};
+use ratebook_core::{
+    __private::{RowValues, TokenCounts},
+    Value,
+};
 
 use super::{
     catalog::{CatalogColumn, CatalogEntry},
@@ -97,6 +100,7 @@ impl Counter<'_> {
         across: Option<(CountColumn, u64)>,
     ) -> Result<(), Fault> {
         let (context, common) = (self.context, &layout.common);
+        let noted = self.checks.findings.noted;
         let part = across.map_or(CountColumn::default(), |(part, _)| part);
         let route = self.route(layout, cells, part);
         let (label, text) = match part.is_period {
@@ -119,12 +123,13 @@ impl Counter<'_> {
         if let Some(source) = &own.tokens.input
             && let Some(input) = count_in(source, layout, cells)?
         {
-            own.tokens.place_input(values, input, total)?;
+            let column = own.tokens.input_column(RowValues::of(values), input, total)?;
+            values[column] = Value::Count(input);
         }
         let id = Some(trimmed(common[ID].text(cells)))
             .filter(|id| across.is_none() && !means_absent(id));
         let id = id.filter(|id| !self.is_broken(&common[ID], id));
-        let usage = &Usage { route, time, values, calls };
+        let usage = &Usage { route, time, tokens: &TokenCounts::NONE, values, calls };
         if !self.record(layout, cells, usage, id)? {
             return Ok(());
         }
@@ -146,13 +151,17 @@ impl Counter<'_> {
         self.judge_others(product, layout, cells, stated);
         self.checks.assumptions.see_row(entry, usage);
         if entry.has_models {
-            let row = TokenRow { product, values, calls, total };
+            let row = TokenRow { product, values: usage.row_values(), calls, total };
             token_figures::check(&mut self.checks.findings, layout, cells, &row);
+            // Keep such rows off the fast path, because a warning must count every one.
+            if self.checks.findings.noted != noted {
+                self.sums.kinds.forget();
+            }
         }
         if self.sums.kinds.wants_one()
             && let Some(kind) = kind_of(entry, layout, cells, usage)
         {
-            self.sums.learn(kind, &mut self.counts.tallies);
+            self.sums.learn(kind, &mut self.counts);
         }
         Ok(())
     }
@@ -186,21 +195,24 @@ impl Counter<'_> {
             }
         };
         let (tally, member) = self.counts.tally_and_group(context, product, key)?;
-        let mut record = || usage.record_in(tally, member.group).map_err(refused);
-        let Some(id) = id else { return record().map(|()| true) };
+        let Some(id) = id else {
+            return usage.record_in(tally, member.group).map(|()| true).map_err(refused);
+        };
         check_id(&layout.common[ID], id)?;
+        // The row is checked first, so that one which is refused leaves its id free for a retry.
+        tally.count_quickly(usage.resolved(), &mut self.counted).map_err(refused)?;
         let content = row_content((usage.time, usage.calls), usage.fingerprint(), member);
-        match context.ids.insert_after(Id::of(product, id.as_bytes()), content, record)? {
-            Seen::Never => return Ok(true),
-            Seen::Alike => self.counts.repeated += 1,
-            Seen::Otherwise => {
-                // If the row is invalid anyway, report that, and not the reused id.
-                let trial = &mut context.blanks[product].clone();
-                usage.record_in(trial, Group::NONE).map_err(refused)?;
-                return Err(reused_id(layout, id));
+        match context.ids.insert(Id::of(product, id.as_bytes()), content) {
+            Seen::Never => {
+                let recorded = tally.record_counted(member.group, usage.time, &self.counted);
+                recorded.map(|()| true).map_err(refused)
             }
+            Seen::Alike => {
+                self.counts.repeated += 1;
+                Ok(false)
+            }
+            Seen::Otherwise => Err(reused_id(layout, id)),
         }
-        Ok(false)
     }
 
     /// Runs the quality checks on the cells that the row's product does not read.

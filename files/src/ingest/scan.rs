@@ -1,4 +1,4 @@
-//! The parsing step of the fast path in `sums`. It reads a block of rows one column at a time, and
+//! The parsing step of the fast path. It reads a block of rows one column at a time, and
 //! stops at the first row that needs the general path.
 //!
 //! Each loop does one thing to one column, so decisions that depend on the layout are made once for
@@ -15,7 +15,7 @@ use super::{
 use crate::{
     formats::cell::{
         raw::{RawRow, RawRows, Timestamps},
-        text::is_total_label,
+        text::{is_total_label, means_absent},
         time::{Clock, MinuteCache},
     },
     sources::embedded::may_hold_more,
@@ -35,7 +35,7 @@ pub struct ScannedBlock<const N: usize> {
     /// The summable quantities, for each call.
     pub quantities: [[u32; N]; MOST_QUANTITIES],
     /// Bit flags for each row: whether its count is blank, and whether each quantity is absent,
-    /// zero or positive. A bill's notes depend on these, so they are part of the row's kind.
+    /// zero or positive, and whether each watched column is filled. A bill's notes depend on these, so they are part of the row's kind.
     pub shapes: [u32; N],
     pub kinds: [usize; N],
     pub times: [Time; N],
@@ -82,6 +82,11 @@ fn is_clean_id(id: &[u8]) -> bool {
         && !matches!(id, [_, b'.', ..] | b"NULL" | b"null" | [b'E', b'r', b'r', b':', ..])
 }
 
+fn is_filled(cell: &[u8]) -> bool {
+    // No word for an absent value is longer than this.
+    cell.len() > 16 || !str::from_utf8(cell).is_ok_and(means_absent)
+}
+
 impl<const N: usize> ScannedBlock<N> {
     #[inline(always)]
     pub fn new(count: usize) -> Self {
@@ -112,7 +117,9 @@ impl<const N: usize> ScannedBlock<N> {
             self.keep_while(|row| rows.row(row).is_blank(at));
         }
         for &at in &layout.unread {
-            let needs_a_look = |cell: &[u8]| is_total_label(0, cell) || may_hold_more(cell);
+            let needs_a_look = |cell: &[u8]| {
+                is_total_label(0, cell) || (!layout.is_of_models && may_hold_more(cell))
+            };
             self.keep_while(|row| !needs_a_look(rows.row(row).words(at)));
         }
         if let Some(at) = roles.id {
@@ -140,6 +147,12 @@ impl<const N: usize> ScannedBlock<N> {
                 *each = if *each == BLANK { 0 } else { *each };
             }
         }
+        for (index, &at) in roles.watched.iter().enumerate() {
+            for (row, shape) in self.shapes[..self.clean.min(N)].iter_mut().enumerate() {
+                *shape |=
+                    u32::from(is_filled(rows.row(row).cell(at))) << (u8::BITS as usize + index);
+            }
+        }
     }
 
     /// Looks up each row's kind. Call it after `read_counts`, which sets the shapes.
@@ -151,7 +164,7 @@ impl<const N: usize> ScannedBlock<N> {
         rows: impl RawRows,
     ) {
         let (shapes, found, runs) = (&self.shapes, &mut self.kinds, &roles.key[..]);
-        let file = roles.serial << u8::BITS;
+        let file = roles.serial << u16::BITS;
         self.clean = match rows.codes(runs) {
             Some((base, codes)) => {
                 let (mut done, clean) = (0, self.clean.min(codes.len()));

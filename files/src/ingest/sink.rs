@@ -11,7 +11,7 @@ use super::{
     counter::Counter,
     header::Header,
     layout::Layout,
-    lookups::{Lookups, has_count},
+    lookups::{Lookups, has_count, names_in},
     recognized::{Recognized, RecordResult},
     vocabulary::{CALLS, COMMON, PRODUCT, TIME},
 };
@@ -62,13 +62,15 @@ impl<'c> UsageSink<'c> {
         Self { counter: Counter::new(context), taken, files, late, recognized, objects }
     }
 
-    /// The first source that recognises a sample, among those that `is_wanted` lets try.
+    /// The first source that recognises a sample, among those that `is_wanted` lets try. It comes with
+    /// its reader, and with the lookups for the sample's file.
     fn find_source(
         &self,
         sample: &Sample<'_>,
         is_wanted: impl Fn(&dyn Source) -> bool,
-    ) -> Option<(&'static dyn Source, Box<dyn Reader>)> {
-        let Context { catalog, mapping, router, .. } = self.counter.context;
+    ) -> Option<(&'static dyn Source, Box<dyn Reader>, Lookups)> {
+        let Counter { context, partitions, .. } = &self.counter;
+        let Context { catalog, mapping, router, .. } = context;
         let product = mapping.constant(COMMON[PRODUCT][0]).and_then(|name| catalog.find(name).ok());
         let may_have_models =
             product.map_or(router.has_models(), |entry| entry.has_models) && !mapping.has_figures;
@@ -76,9 +78,12 @@ impl<'c> UsageSink<'c> {
         sources.find_map(|source| {
             let reader =
                 (may_have_models || !source.is_for_models()).then(|| source.open(sample))??;
-            let is_summed =
-                || with_records(sample, |records| has_count(self.counter.context, records));
-            (!source.is_for_models() || !is_summed()).then_some((source, reader))
+            with_records(sample, |records| {
+                let names = names_in(context, records);
+                let is_summed = source.is_for_models() && has_count(&names);
+                (!is_summed)
+                    .then(|| (source, reader, Lookups::new(context, (records, &names), partitions)))
+            })
         })
     }
 
@@ -102,7 +107,7 @@ impl<'c> UsageSink<'c> {
     ) {
         let found = self.find_source(&Sample::Records(&[text]), |source| !source.is_for_models());
         match found.filter(|_| fault.severity() != Severity::Totals) {
-            Some((source, reader)) => {
+            Some((source, reader, _)) => {
                 let mut recognized = Recognized::new(source, reader, Lookups::default());
                 recognized.read(&mut self.counter, Record::Json(text), mark).report(place, outcome);
             }
@@ -209,11 +214,9 @@ impl Sink for UsageSink<'_> {
 
     fn start(sinks: &mut [Self], sample: &Sample<'_>) -> ReadPlan {
         let [first, others @ ..] = sinks else { return ReadPlan::default() };
-        let Some((source, reader)) = first.find_source(sample, |_| true) else {
+        let Some((source, reader, lookups)) = first.find_source(sample, |_| true) else {
             return ReadPlan::default();
         };
-        let Counter { context, partitions, .. } = &first.counter;
-        let lookups = with_records(sample, |records| Lookups::new(context, records, partitions));
         let mut is_in_order = false;
         for other in others {
             other.recognized =
@@ -287,6 +290,7 @@ impl Sink for UsageSink<'_> {
                 layout = Some(source.name());
                 sink.late.push((sink.counter.file, source.finish(&mut sink.counter)));
             }
+            sink.counter.release_calls();
             warnings.extend(take(&mut sink.counter.checks.summed).warning());
             sink.objects = None;
             sink.counter.end_file();

@@ -10,24 +10,21 @@
 
 use std::ops::Range;
 
-use ratebook_core::{Group, Result, Tally, Time, Value};
+use ratebook_core::{__private::TokenCounts, Group, Time, Value};
 
 use super::{
     context::Context,
-    counts::{Counts, Usage, row_content},
+    counts::{Counts, Usage, Values, make_absent, row_content},
     groups::GroupHandle,
-    ids::{Id, Seen},
+    ids::{Id, IdBatch, Seen},
     kinds::{RowKind, RowKinds},
     layout::{Layout, MOST_QUANTITIES},
     scan::{ScannedBlock, are_within, first_refused},
-    vocabulary::ID,
+    vocabulary::{CALLS, ID},
 };
 use crate::{
     checks::quality::QualityChecks,
-    formats::cell::{
-        raw::{RawRow, RawRows},
-        time::MinuteCache,
-    },
+    formats::cell::raw::{RawRow, RawRows},
 };
 
 const HOUR: i64 = 3_600_000;
@@ -110,14 +107,12 @@ pub struct Sums {
     slots: Vec<Slot>,
     /// How many sums were evicted before their stretch was over.
     crowding: usize,
-    minute: MinuteCache,
-    /// The first error from recording a sum in its tally.
-    failure: Option<ratebook_core::Error>,
+    ids: IdBatch,
 }
 
 impl Sums {
-    /// Adds up to `N` leading rows, stopping at the first that needs the general path. Returns how
-    /// many it added.
+    /// Adds the leading rows of a block, stopping at the first that needs the general path. Returns
+    /// how many it added.
     #[inline(always)]
     pub fn add<const N: usize>(
         &mut self,
@@ -125,24 +120,16 @@ impl Sums {
         layout: &Layout,
         counts: &mut Counts,
         checks: &mut QualityChecks,
-        rows: impl RawRows,
+        (scanned, rows): (&ScannedBlock<N>, impl RawRows),
     ) -> usize {
-        self.kinds.forget();
-        let Some(roles) = layout.roles.as_ref().filter(|_| !checks.summed.wants(layout)) else {
-            return 0;
-        };
-        let scanned = &mut ScannedBlock::<N>::new(rows.count());
-        scanned.check_texts(layout, roles, rows);
-        scanned.read_counts(roles, rows);
-        scanned.find_kinds(roles, &mut self.kinds, rows);
-        scanned.read_times(roles.time, (&context.clocks, &self.kinds), &mut self.minute, rows);
-        let is_plain =
-            roles.id.is_none() && layout.groups.is_empty() && !checks.looks_at_rows(layout);
+        let is_plain = layout.common[ID].index.is_none()
+            && layout.groups.is_empty()
+            && !checks.looks_at_rows(layout);
         let (taken, repeated_blanks) = match is_plain {
-            true => (self.add_plain(context, &mut counts.tallies, scanned), 0),
+            true => (self.add_plain(context, counts, scanned), 0),
             false => self.add_each(context, layout, counts, checks, (scanned, rows)),
         };
-        if roles.calls.is_some() {
+        if layout.common[CALLS].index.is_some() {
             let blanks = (0..taken).filter(|row| scanned.has_blank_count(*row)).count();
             checks.findings.more_blanks += blanks as u64 - repeated_blanks;
         }
@@ -154,7 +141,7 @@ impl Sums {
     fn add_plain<const N: usize>(
         &mut self,
         context: &Context<'_>,
-        tallies: &mut [Option<Tally>],
+        counts: &mut Counts,
         scanned: &ScannedBlock<N>,
     ) -> usize {
         // Compute all slot numbers first, so that adding a row never waits for its hash.
@@ -167,7 +154,7 @@ impl Sums {
                 slot.sum.with(scanned, row).map(|sum| slot.sum = sum)
             });
             let mut add_to_new_sum = |row| {
-                let sum = self.sum_for(context, tallies, scanned, row, GroupHandle::UNGROUPED)?;
+                let sum = self.sum_for(context, counts, scanned, row, GroupHandle::UNGROUPED)?;
                 sum.with(scanned, row).map(|grown| *sum = grown)
             };
             if taken == scanned.clean || add_to_new_sum(taken).is_none() {
@@ -188,43 +175,48 @@ impl Sums {
         checks: &mut QualityChecks,
         (scanned, rows): (&ScannedBlock<N>, impl RawRows),
     ) -> (usize, u64) {
-        let Counts { tallies, groups, repeated } = counts;
-        let (mut ids, mut repeated_blanks) = ([None; N], 0);
-        if let Some(at) = layout.common[ID].index {
-            for (row, id) in ids[..scanned.clean].iter_mut().enumerate() {
-                let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
-                *id = (!cells.is_blank(at)).then(|| Id::of(kind.route.product, cells.cell(at)));
-            }
-            context.ids.fetch(&ids[..scanned.clean]);
-        }
-        let taken = first_refused::<N>(0..scanned.clean, |row| {
+        let id_of = |row: usize| layout.common[ID].index.filter(|at| !rows.row(row).is_blank(*at));
+        // An id is inserted only for a row that is sure to be added, so all rows are checked first.
+        let mut members = [GroupHandle::UNGROUPED; N];
+        let checked = first_refused::<N>(0..scanned.clean, |row| {
             let (cells, kind) = (rows.row(row), &self.kinds.all[scanned.kinds[row]]);
-            let (product, print, totals) = (kind.route.product, kind.print, kind.totals);
-            let print = || {
-                let given = totals.iter().zip(&scanned.quantities);
-                let given = given.filter_map(|(total, each)| Some(((*total)?.0, each[row])));
-                given.fold(print, |print, (at, each)| print.with(at, Value::Count(each.into())))
-            };
-            let member =
-                groups.of(&layout.groups, &cells, product, tallies[product].as_mut()?).ok()?;
-            let sum = self.sum_for(context, tallies, scanned, row, member)?;
-            let grown = sum.with(scanned, row)?;
-            let (time, calls) = (scanned.times[row], scanned.calls[row].into());
-            match ids[row]
-                .map(|id| context.ids.insert(id, row_content((time, calls), print(), member)))
-            {
-                None => checks.see(layout, &cells, (product, time, calls), print),
-                Some(Seen::Never) => {}
-                Some(Seen::Alike) => {
-                    *repeated += 1;
-                    repeated_blanks += u64::from(scanned.has_blank_count(row));
-                    return Some(());
-                }
-                Some(Seen::Otherwise) => return None,
+            let (product, time) = (kind.route.product, scanned.times[row]);
+            let tally = counts.tallies[product].as_mut()?;
+            members[row] = counts.groups.of(&layout.groups, &cells, product, tally).ok()?;
+            tally.takes_calls_at(time).then_some(())?;
+            if let Some(at) = id_of(row) {
+                let print = kind.fingerprint(&scanned.quantities, row);
+                let content = row_content((time, scanned.calls[row].into()), print, members[row]);
+                self.ids.push(Id::of(product, cells.cell(at)), content);
             }
-            *sum = grown;
             Some(())
         });
+        let (mut seen, mut repeated_blanks) = ([Seen::Never; N], 0);
+        if self.ids.len() > 0 {
+            let with_ids = (0..checked).filter(|row| id_of(*row).is_some());
+            self.ids.insert(&context.ids).zip(with_ids).for_each(|(id, row)| seen[row] = id.1);
+        }
+        let taken = first_refused::<N>(0..checked, |row| {
+            if seen[row] != Seen::Never {
+                (seen[row] == Seen::Alike).then_some(())?;
+                counts.repeated += 1;
+                repeated_blanks += u64::from(scanned.has_blank_count(row));
+                return Some(());
+            }
+            let sum = self.sum_for(context, counts, scanned, row, members[row])?;
+            *sum = sum.with(scanned, row)?;
+            if checks.looks_at_rows(layout) && id_of(row).is_none() {
+                let kind = &self.kinds.all[scanned.kinds[row]];
+                let call = (kind.route.product, scanned.times[row], scanned.calls[row].into());
+                checks.see(layout, &rows.row(row), call, || {
+                    kind.fingerprint(&scanned.quantities, row)
+                });
+            }
+            Some(())
+        });
+        if (taken..checked).any(|row| id_of(row).is_some()) {
+            counts.fail_after_ids();
+        }
         (taken, repeated_blanks)
     }
 
@@ -233,7 +225,7 @@ impl Sums {
     fn sum_for<const N: usize>(
         &mut self,
         context: &Context<'_>,
-        tallies: &mut [Option<Tally>],
+        counts: &mut Counts,
         scanned: &ScannedBlock<N>,
         row: usize,
         member: GroupHandle,
@@ -244,7 +236,7 @@ impl Sums {
         if !self.slots[index].is_for(scanned, row, member) {
             index = self.reuse(
                 context,
-                tallies,
+                counts,
                 place,
                 (scanned.kinds[row], member, scanned.times[row]),
             )?;
@@ -256,34 +248,34 @@ impl Sums {
     fn reuse(
         &mut self,
         context: &Context<'_>,
-        tallies: &mut [Option<Tally>],
+        counts: &mut Counts,
         place: usize,
         (kind, member, time): (usize, GroupHandle, Time),
     ) -> Option<usize> {
         let stretch = context.blanks[self.kinds.all[kind].route.product].stretch(time)?;
         self.crowding += usize::from(time < self.slots[place & (self.slots.len() - 1)].stretch.end);
         if self.crowding == FEW_SLOTS && self.slots.len() < MANY_SLOTS {
-            self.renew_slots(MANY_SLOTS, tallies);
+            self.renew_slots(MANY_SLOTS, counts);
         }
         let (index, GroupHandle { group, serial, .. }) = (place & (self.slots.len() - 1), member);
-        self.flush(index, tallies);
+        self.flush(index, counts);
         self.slots[index] = Slot { kind, serial, group, stretch, sum: Sum::empty(time) };
         Some(index)
     }
 
     /// Stores the kind of a row that [missed the cache](RowKinds::wants_one). Call it only after the
     /// row's tally has accepted the row.
-    pub fn learn(&mut self, kind: RowKind, tallies: &mut [Option<Tally>]) {
+    pub fn learn(&mut self, kind: RowKind, counts: &mut Counts) {
         if self.kinds.all.len() == MOST_KINDS || self.slots.is_empty() {
-            self.renew_slots(self.slots.len().max(FEW_SLOTS), tallies);
+            self.renew_slots(self.slots.len().max(FEW_SLOTS), counts);
             self.kinds.clear();
         }
         self.kinds.learn(kind);
     }
 
     #[cold]
-    fn renew_slots(&mut self, count: usize, tallies: &mut [Option<Tally>]) {
-        (0..self.slots.len()).for_each(|slot| self.flush(slot, tallies));
+    fn renew_slots(&mut self, count: usize, counts: &mut Counts) {
+        (0..self.slots.len()).for_each(|slot| self.flush(slot, counts));
         let never = Time::from_unix_millis(0);
         let free = Slot {
             kind: 0,
@@ -296,26 +288,29 @@ impl Sums {
     }
 
     /// Records all remaining sums in their tallies.
-    pub fn finish(mut self, tallies: &mut [Option<Tally>]) -> Result<()> {
-        (0..self.slots.len()).for_each(|slot| self.flush(slot, tallies));
-        self.failure.map_or(Ok(()), Err)
+    pub fn finish(mut self, counts: &mut Counts) {
+        (0..self.slots.len()).for_each(|slot| self.flush(slot, counts));
     }
 
-    fn flush(&mut self, slot: usize, tallies: &mut [Option<Tally>]) {
+    fn flush(&mut self, slot: usize, counts: &mut Counts) {
         let Slot { kind, group, sum, .. } = self.slots[slot];
-        let Some(kind) = self.kinds.all.get_mut(kind).filter(|_| sum.calls > 0) else { return };
-        let Some(tally) = &mut tallies[kind.route.product] else { return };
+        let Some(kind) = self.kinds.all.get(kind).filter(|_| sum.calls > 0) else { return };
+        let Some(tally) = &mut counts.tallies[kind.route.product] else { return };
+        let (values, columns) = (&mut Values::new(), tally.product().columns().len());
+        make_absent(values, columns);
+        kind.values.copy_to(values, columns);
         // Also record zero calls at the last time, so that the tally knows when the usage ended.
         let rows = [(sum.first, sum.calls, sum.quantities), (sum.last, 0, [0; MOST_QUANTITIES])];
         for &(time, calls, quantities) in &rows[..1 + usize::from(sum.last > sum.first)] {
             for (column, total) in
                 kind.totals.iter().zip(quantities).filter_map(|(c, q)| Some(((*c)?.1, q)))
             {
-                kind.values[column] = Value::Count(total);
+                values[column] = Value::Count(total);
             }
-            let usage = Usage { route: &kind.route, time, values: &kind.values, calls };
+            let usage =
+                Usage { route: &kind.route, time, tokens: &TokenCounts::NONE, values, calls };
             if let Err(error) = usage.record_in(tally, group) {
-                self.failure.get_or_insert(error);
+                counts.failure.get_or_insert(error.into());
             }
         }
     }

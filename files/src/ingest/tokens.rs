@@ -5,7 +5,7 @@
 //! from the other column names or from a total, and if neither decides it, reading stops with an
 //! error.
 
-use ratebook_core::{Id, ModelColumn, Value};
+use ratebook_core::{__private::RowValues, Id, ModelColumn, Value};
 
 use super::{
     layout::{InputMeaning, TokenLayout},
@@ -89,14 +89,14 @@ pub fn for_each_call(column: usize) -> Option<ModelColumn> {
 }
 
 impl TokenLayout {
-    /// Puts a row's `input_tokens` in the standard column that it means.
+    /// The index of the standard column that a row's `input_tokens` means.
     #[inline]
-    pub fn place_input(
+    pub fn input_column(
         &self,
-        values: &mut [Value<'_>],
+        values: RowValues<'_>,
         input: u64,
         total: Option<u64>,
-    ) -> Result<(), Fault> {
+    ) -> Result<usize, Fault> {
         let (cached, output) = (set_apart(values), output(values));
         let by_total = || match u128::from(total?).checked_sub(u128::from(input) + output)? {
             0 => Some(InputMeaning::Whole),
@@ -108,8 +108,7 @@ impl TokenLayout {
             InputMeaning::Whole => ModelColumn::Prompt,
             InputMeaning::Uncached => ModelColumn::UncachedInput,
         };
-        values[column.index() + usize::from(self.is_input_summed)] = Value::Count(input);
-        Ok(())
+        Ok(column.index() + usize::from(self.is_input_summed))
     }
 
     #[cold]
@@ -127,36 +126,38 @@ impl TokenLayout {
 
 /// A row's count in the first of some columns that it fills, for each call or as a sum.
 #[inline]
-fn figure(values: &[Value<'_>], columns: &[ModelColumn]) -> Option<u128> {
-    let mut pairs = columns.iter().flat_map(|column| &values[column.index()..][..2]);
-    pairs.find_map(
-        |value| if let Value::Count(count) = value { Some((*count).into()) } else { None },
-    )
+fn figure(values: RowValues<'_>, columns: &[ModelColumn]) -> Option<u128> {
+    let count = |at: usize| match values.by_column.get(at) {
+        Some(&Value::Count(count)) => Some(count),
+        _ => values.tokens.get(at),
+    };
+    let mut indexes = columns.iter().map(|column| column.index());
+    indexes.find_map(|at| count(at).or_else(|| count(at + 1))).map(u128::from)
 }
 
 #[inline]
-fn sum(values: &[Value<'_>], columns: &[ModelColumn]) -> u128 {
+fn sum(values: RowValues<'_>, columns: &[ModelColumn]) -> u128 {
     columns.chunks(1).filter_map(|column| figure(values, column)).sum()
 }
 
 /// Returns the input tokens that have their own columns because they are cached or are audio.
-fn set_apart(values: &[Value<'_>]) -> u128 {
+fn set_apart(values: RowValues<'_>) -> u128 {
     figure(values, SYNONYMS[1]).unwrap_or(0) + sum(values, &OTHER_INPUT)
 }
 
-fn output(values: &[Value<'_>]) -> u128 {
+fn output(values: RowValues<'_>) -> u128 {
     figure(values, SYNONYMS[2]).unwrap_or(0) + sum(values, &OTHER_OUTPUT)
 }
 
 /// A row's whole input.
 #[inline]
-pub fn input(values: &[Value<'_>]) -> u128 {
+pub fn input(values: RowValues<'_>) -> u128 {
     let parts = || figure(values, SYNONYMS[0]).unwrap_or(0) + set_apart(values);
     figure(values, &[ModelColumn::Prompt]).unwrap_or_else(parts)
 }
 
 /// All of a row's tokens, as its `total_tokens` should state them.
 #[inline]
-pub fn all(values: &[Value<'_>]) -> u128 {
+pub fn all(values: RowValues<'_>) -> u128 {
     input(values) + output(values)
 }

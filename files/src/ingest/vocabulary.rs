@@ -51,7 +51,7 @@ pub const TOTAL_TOKENS: &str = "total_tokens";
 pub const READING: &str = "peak";
 
 fn is_in(list: &str, key: &str) -> bool {
-    list.split(' ').any(|word| word == key)
+    list.as_bytes().split(|byte| *byte == b' ').any(|word| word == key.as_bytes())
 }
 
 pub fn is_common(column: usize, key: &str) -> bool {

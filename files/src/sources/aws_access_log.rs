@@ -60,9 +60,12 @@ impl Source for AccessLog {
 /// Whether a record is an entry, a CloudWatch event with one, or a page of such events.
 fn holds_entry(text: &str) -> bool {
     let has_entry = |event: &str| message_of(event).is_some_and(|message| is_entry(&message));
-    let has_id = || text.contains(TELLING_FIELD) || text.contains("] \\\"");
-    is_entry(text)
-        || has_id() && (has_entry(text) || events_of(text).iter().flatten().any(|e| has_entry(e)))
+    let contains = |part: &str| memchr::memmem::find(text.as_bytes(), part.as_bytes()).is_some();
+    if contains(TELLING_FIELD) || contains("] \\\"") {
+        is_entry(text) || has_entry(text) || events_of(text).iter().flatten().any(|e| has_entry(e))
+    } else {
+        !text.starts_with('{') && is_entry(text)
+    }
 }
 
 fn is_entry(text: &str) -> bool {

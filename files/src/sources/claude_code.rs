@@ -10,7 +10,7 @@ use memchr::memmem::Finder;
 use ratebook_replies::{
     ReplyError,
     json::Scanner,
-    parts::{Record, Shape},
+    parts::{Calls, Record, Shape},
 };
 
 use crate::{
@@ -131,10 +131,11 @@ impl Reader for Transcript {
             out.warn(NO_USAGE);
         } else {
             line.message.shape = Shape::Message;
-            let calls = line.message.calls()?;
+            let calls = &mut Calls::default();
+            line.message.write_calls(calls)?;
             let origin = Call {
                 time: line.time.as_deref().map_or(When::Unknown, When::Utc),
-                id: ranked(line.message.id.as_deref(), &calls, !line.is_subagent),
+                id: ranked(line.message.id.as_deref(), calls, !line.is_subagent),
                 labels: &[
                     ("project", line.folder.as_deref().unwrap_or_default()),
                     ("session", line.session.as_deref().unwrap_or_default()),
@@ -142,7 +143,7 @@ impl Reader for Transcript {
                 ],
                 ..Call::default()
             };
-            emit(&calls, &origin, out)?;
+            emit(calls, &origin, out)?;
         }
         Ok(())
     }

@@ -28,11 +28,11 @@ use source::Source;
 
 /// Every source. The first that recognises a file reads it, so the more particular come first.
 pub const SOURCES: &[&dyn Source] = &[
+    &claude_code::ClaudeCode,
     &tencent::access_log::AccessLog,
     &tencent::log_search::LogSearch,
     &aws_access_log::AccessLog,
     &exports::usage::UsageExports,
-    &claude_code::ClaudeCode,
     &codex::Codex,
     &gemini_cli::GeminiCli,
     &opencode::OPENCODE,

@@ -3,10 +3,14 @@
 
 use std::borrow::Cow;
 
+use ratebook_core::__private::TokenCounts;
 use ratebook_replies::{
     ReplyError, ReplyErrorKind,
     json::{Kind, Scanner},
-    parts::{Doubt, Figure, Record, Shape, for_each_event, is_server_sent},
+    parts::{
+        Calls, Counts, Doubt, Figure, PlainReply, Record, Shape, Templates, for_each_event,
+        is_server_sent,
+    },
 };
 
 use crate::{
@@ -46,14 +50,15 @@ impl Source for Replies {
             |_| true,
             |records| {
                 let (mut has_reply, mut has_events, mut is_home_made) = (false, false, false);
+                let templates = &mut TemplatesByDepth::default();
                 for record in records {
                     // A damaged record is reported when the file is read.
-                    let _ = search_record(record, &mut |reply, row| {
+                    let _ = search_record(record, templates, &mut |reply, row| {
                         // Such rows are read by their columns, so that a warning can name the count.
                         is_home_made |= !row.is_around_reply
                             && reply.shape == Shape::Unknown
                             && reply.figures.has_any(&[Figure::Unread]);
-                        has_events |= Streams::default().takes(&reply);
+                        has_events |= Streams::default().takes(reply);
                         has_reply |= reply.is_batch_item
                             || !matches!(reply.shape, Shape::Event | Shape::Failure);
                         Ok(())
@@ -71,26 +76,21 @@ struct ReplyReader {
     /// Whether the file starts with streams. It is then read in order, by one thread.
     has_events: bool,
     streams: Streams,
+    templates: TemplatesByDepth,
 }
 
 impl Reader for ReplyReader {
     fn record(&mut self, text: &str, out: &mut dyn Output) -> Result<(), Fault> {
-        let found = search_record(text, &mut |reply, row| {
-            if !self.streams.takes(&reply) {
-                return count_reply(&reply, false, row, out);
-            }
-            let stream = self.streams.push(reply, row.request_id.as_deref(), out);
-            stream.map_or(Ok(()), |stream| count_reply(stream, true, row, out))
-        })?;
-        match found {
-            Found::Reply => {}
-            Found::Nothing => out.leave_out("hold no reply"),
-            Found::Damaged => out.warn("whose JSON text is damaged or cut off, and was not billed"),
-            Found::LooseCounts => {
-                out.warn("with token counts but no reply, whose tokens were not billed");
-            }
+        let counts = &mut Counts::default();
+        if self.streams.are_none_open()
+            && let Some(PlainReply { id, model, time }) = self.templates[0].read_plain(text, counts)
+        {
+            let (id, time, tokens) =
+                (CallId::Exact(id), When::OfReply(time), &mut TokenCounts::default());
+            counts.copy_tokens_to(tokens);
+            return out.call(&Call { id, time, model, tokens: Some(tokens), ..Call::default() });
         }
-        Ok(())
+        self.search(text, out)
     }
 
     fn fork(&self) -> Option<Box<dyn Reader>> {
@@ -103,6 +103,28 @@ impl Reader for ReplyReader {
     }
 }
 
+impl ReplyReader {
+    #[inline(never)]
+    fn search(&mut self, text: &str, out: &mut dyn Output) -> Result<(), Fault> {
+        let found = search_record(text, &mut self.templates, &mut |reply, row| {
+            if !self.streams.takes(reply) {
+                return count_reply(reply, false, row, out);
+            }
+            let stream = self.streams.push(std::mem::take(reply), row.request_id.as_deref(), out);
+            stream.map_or(Ok(()), |stream| count_reply(stream, true, row, out))
+        })?;
+        match found {
+            Found::Reply => {}
+            Found::Nothing => out.leave_out("hold no reply"),
+            Found::Damaged => out.warn("whose JSON text is damaged or cut off, and was not billed"),
+            Found::LooseCounts => {
+                out.warn("with token counts but no reply, whose tokens were not billed");
+            }
+        }
+        Ok(())
+    }
+}
+
 #[inline]
 fn count_reply(
     reply: &Record<'_>,
@@ -110,24 +132,21 @@ fn count_reply(
     row: &Row<'_>,
     out: &mut dyn Output,
 ) -> Result<(), Fault> {
-    let mut calls = match reply.calls() {
-        Ok(calls) => calls,
-        Err(error) => {
-            match error.kind() {
-                ReplyErrorKind::Failed => out.leave_out(FAILED),
-                ReplyErrorKind::NoUsage => out.warn(NO_USAGE),
-                _ => return Err(error.into()),
-            }
-            return Ok(());
+    let calls = &mut Calls::default();
+    if let Err(error) = reply.write_calls(calls) {
+        match error.kind() {
+            ReplyErrorKind::Failed => out.leave_out(FAILED),
+            ReplyErrorKind::NoUsage => out.warn(NO_USAGE),
+            _ => return Err(error.into()),
         }
-    };
+        return Ok(());
+    }
     if calls.answer.model.is_empty() {
         calls.answer.model = row.model.clone().unwrap_or_default();
     }
     // Replies in a batch say that their tier is the default, so only the row can show the batch.
     if row.is_batch {
-        let all = std::iter::once(&mut calls.answer).chain(&mut calls.further);
-        all.for_each(|call| call.tier = Some("batch".into()));
+        calls.iter_mut().for_each(|call| call.tier = Some("batch".into()));
     }
     // A stream is warned of once, when the file ends.
     calls.doubts.remove(Doubt::Unfinished);
@@ -137,7 +156,7 @@ fn count_reply(
         // If the reply's format is unknown, its id may be just a row number that another file
         // reuses.
         Shape::Unknown | Shape::Embeddings => id.map_or(CallId::None, CallId::Exact),
-        _ => ranked(id, &calls, !reply.is_unfinished),
+        _ => ranked(id, calls, !reply.is_unfinished),
     };
     let provider = reply.provider.as_deref().or(row.provider.as_deref());
     let origin = Call {
@@ -146,7 +165,7 @@ fn count_reply(
         seller: seller(provider, row.address.as_deref()),
         ..Call::default()
     };
-    emit(&calls, &origin, out)
+    emit(calls, &origin, out)
 }
 
 /// A time that is not a number may be in any form, and is left to the reader of times.
@@ -181,26 +200,48 @@ enum Found {
     Reply,
 }
 
-type Take<'t> = dyn FnMut(Record<'_>, &Row<'_>) -> Result<(), Fault> + 't;
+/// The forms of recent objects, for each depth at which a reply is looked for.
+type TemplatesByDepth = [Templates; MAX_DEPTH + 1];
+
+type Take<'t> = dyn FnMut(&mut Record<'_>, &Row<'_>) -> Result<(), Fault> + 't;
 
 /// Gives `take` each reply and event in a record of the file.
 #[inline]
-fn search_record(text: &str, take: &mut Take<'_>) -> Result<Found, Fault> {
+fn search_record(
+    text: &str,
+    templates: &mut [Templates],
+    take: &mut Take<'_>,
+) -> Result<Found, Fault> {
     if text.starts_with(['{', '[']) {
-        return search(text, &Row::default(), 0, take);
+        return search(text, &Row::default(), templates, take);
     }
     let mut result = Ok(());
-    for_each_event(text, |event| {
-        result = take(event, &Row::default());
+    for_each_event(text, |mut event| {
+        result = take(&mut event, &Row::default());
         Ok(())
     })?;
     result.map(|()| Found::Reply)
 }
 
-/// Searches an object, or the items of an array.
-fn search(json: &str, outer: &Row<'_>, depth: usize, take: &mut Take<'_>) -> Result<Found, Fault> {
-    let mut record = Record::default();
-    record.read_document(json)?;
+/// Searches an object, or the items of an array. `templates` starts at its depth.
+fn search(
+    json: &str,
+    outer: &Row<'_>,
+    templates: &mut [Templates],
+    take: &mut Take<'_>,
+) -> Result<Found, Fault> {
+    let [own, deeper @ ..] = templates else { return Ok(Found::Nothing) };
+    own.read(json, |record| search_parsed(json, record, outer, deeper, take))?
+}
+
+#[inline]
+fn search_parsed(
+    json: &str,
+    record: &mut Record<'_>,
+    outer: &Row<'_>,
+    deeper: &mut [Templates],
+    take: &mut Take<'_>,
+) -> Result<Found, Fault> {
     // A row may have a summary of the usage beside the reply. The reply has more detail.
     let is_certain = match record.shape {
         Shape::Unknown | Shape::Failure => false,
@@ -209,14 +250,14 @@ fn search(json: &str, outer: &Row<'_>, depth: usize, take: &mut Take<'_>) -> Res
         }
         _ => true,
     };
-    if is_certain || record.is_batch_item || depth >= MAX_DEPTH {
+    if is_certain || record.is_batch_item || deeper.is_empty() {
         return match record.is_recognised() {
             true => take(record, outer).map(|()| Found::Reply),
             false => Ok(Found::Nothing),
         };
     }
     let (has_summary, mut has_reply) = (record.figures.has_tokens(), false);
-    let found = search_within(json, outer, depth, has_summary, &mut |reply, row| {
+    let found = search_within(json, outer, deeper, has_summary, &mut |reply, row| {
         if has_summary && !reply.figures.has_tokens() {
             return Ok(());
         }
@@ -235,7 +276,7 @@ fn search(json: &str, outer: &Row<'_>, depth: usize, take: &mut Take<'_>) -> Res
 fn search_within(
     json: &str,
     outer: &Row<'_>,
-    depth: usize,
+    deeper: &mut [Templates],
     has_summary: bool,
     take: &mut Take<'_>,
 ) -> Result<Found, Fault> {
@@ -281,8 +322,8 @@ fn search_within(
     }
     for (place, is_text) in places {
         found = found.max(match is_text {
-            true => search_text(&place, &row, depth + 1, take)?,
-            false => search(&place, &row, depth + 1, take)?,
+            true => search_text(&place, &row, deeper, take)?,
+            false => search(&place, &row, deeper, take)?,
         });
     }
     Ok(found)
@@ -313,12 +354,12 @@ fn may_hold_reply(text: &str) -> bool {
 fn search_text(
     text: &str,
     row: &Row<'_>,
-    depth: usize,
+    templates: &mut [Templates],
     take: &mut Take<'_>,
 ) -> Result<Found, Fault> {
     if !is_server_sent(text) {
         let is_json = Scanner::document(text, Scanner::skip).is_ok();
-        return if is_json { search(text, row, depth, take) } else { Ok(Found::Damaged) };
+        return if is_json { search(text, row, templates, take) } else { Ok(Found::Damaged) };
     }
     let mut events = Vec::new();
     let parsed = for_each_event(text, |event| {
@@ -331,5 +372,5 @@ fn search_text(
         // A stream that breaks off is left unfinished, and gets its warning as such.
         (false, _) => Found::Reply,
     };
-    events.into_iter().try_for_each(|event| take(event, row)).map(|()| found)
+    events.iter_mut().try_for_each(|event| take(event, row)).map(|()| found)
 }

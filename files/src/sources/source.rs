@@ -10,7 +10,7 @@
 
 use std::path::Path;
 
-use ratebook_core::Time;
+use ratebook_core::{__private::TokenCounts, Time};
 
 use super::exports::{downloads::Download, layout::Usage};
 use crate::formats::{
@@ -109,11 +109,13 @@ pub struct Call<'a> {
     pub model: &'a str,
     /// The provider that the log names, or the URL or host that was called.
     pub seller: &'a str,
+    /// Its tokens of the standard kinds, unless they are in `counts`.
+    pub tokens: Option<&'a TokenCounts>,
     /// Tokens and uses of tools, each under the id of the column that holds it for one call, such as
     /// `output_tokens` or `web_searches`. A count above 0 that the product has no column for becomes
     /// unpriced usage.
     pub counts: &'a [(&'a str, u64)],
-    /// The number of calls, if `counts` are their sums. It is 1 where a log of sums does not say.
+    /// The number of calls, if `tokens` and `counts` are their sums. It is 1 where a log of sums does not say.
     pub summed_calls: Option<u64>,
     /// Text under the ids of the product's columns: `service_tier`, `region`, `refusal`,
     /// `error_code` and `unpriced_usage`.

@@ -101,6 +101,10 @@ impl UnitCounter for Queries {
         vec![self.0[0].clone(), self.0[1].clone().for_whole_row()]
     }
 
+    fn needs_a_value(&self) -> bool {
+        true
+    }
+
     fn count(&self, row: &mut Row<'_>) -> Result<Count> {
         match (row.count(0), row.count(1)) {
             (None | Some(0), None | Some(0)) => Ok(Count::Nothing),
@@ -128,6 +132,10 @@ impl UnitCounter for GroundedPrompts {
 
     fn columns(&self) -> Vec<Field> {
         self.0.columns()
+    }
+
+    fn needs_a_value(&self) -> bool {
+        true
     }
 
     fn count(&self, row: &mut Row<'_>) -> Result<Count> {

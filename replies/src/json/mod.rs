@@ -5,10 +5,14 @@
 //! escape. It checks the whole structure, so a damaged or cut-off document is an error. It does not
 //! check the characters inside a string that it skips.
 
+pub(crate) mod digits;
+pub(crate) mod pattern;
 mod strings;
 
 use std::borrow::Cow;
 
+use self::pattern::{Mark, Marks};
+pub use self::strings::{end as end_of_string, next_quote_or_backslash};
 use crate::error::{ReplyError, ReplyErrorKind, Result};
 
 /// How deeply objects and arrays may nest. It is the number of bits in the stack of `skip_nested`.
@@ -37,13 +41,57 @@ pub struct Scanner<'a> {
     /// Between calls, this is the start of a value or the position just after one.
     at: usize,
     depth: u32,
+    /// Kept only while a pattern is made.
+    marks: Option<Marks>,
 }
 
 impl<'a> Scanner<'a> {
     /// A scanner at the first value of `text`.
     #[inline]
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: after_spaces(text.as_bytes(), 0), depth: 0 }
+        Self::at(text, after_spaces(text.as_bytes(), 0))
+    }
+
+    #[inline]
+    fn at(text: &'a str, at: usize) -> Self {
+        Self { text, at, depth: 0, marks: None }
+    }
+
+    /// Calls `read` on the first value of `text`, and returns the values that it skipped or marked.
+    pub(crate) fn marks_of(
+        text: &'a str,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Marks> {
+        let mut scanner = Self { marks: Some(Marks::new()), ..Self::new(text) };
+        read(&mut scanner).map(|()| scanner.marks.unwrap_or_default())
+    }
+
+    /// Calls `read`, and marks the value that it reads. Any marks within that value are dropped.
+    #[inline(always)]
+    pub(crate) fn marked<T>(
+        &mut self,
+        mark: Mark,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let start = self.at;
+        let value = read(self)?;
+        if self.marks.is_some() {
+            self.mark_from(start, mark);
+        }
+        Ok(value)
+    }
+
+    #[cold]
+    fn mark_from(&mut self, start: usize, mark: Mark) {
+        let marks = self.marks.get_or_insert_default();
+        marks.truncate(marks.partition_point(|known| known.0.start < start));
+        marks.push((start..self.at, mark));
+    }
+
+    /// Skips a value of which the caller has seen nothing but the type.
+    #[inline]
+    fn skip_unread(&mut self) -> Result<()> {
+        self.marked(Mark::Skipped, Self::skip)
     }
 
     /// Calls `read` on the value that is all of `text`, and checks that nothing follows it.
@@ -72,7 +120,7 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn object(&mut self, mut member: impl FnMut(&str, &mut Self) -> Result<()>) -> Result<()> {
         if self.kind() != Kind::Object {
-            return self.skip();
+            return self.skip_unread();
         }
         let mut more = self.open(b'}')?;
         while more {
@@ -91,7 +139,7 @@ impl<'a> Scanner<'a> {
             let start = self.at;
             member(key, self)?;
             if self.at == start {
-                self.skip()?;
+                self.skip_unread()?;
             }
             more = self.next(b'}')?;
         }
@@ -103,14 +151,14 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn array(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         if self.kind() != Kind::Array {
-            return self.skip();
+            return self.skip_unread();
         }
         let mut more = self.open(b']')?;
         while more {
             let start = self.at;
             item(self)?;
             if self.at == start {
-                self.skip()?;
+                self.skip_unread()?;
             }
             more = self.next(b']')?;
         }

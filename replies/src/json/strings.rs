@@ -1,36 +1,40 @@
 //! Finds the end of a JSON string, and decodes its escapes.
 //!
-//! Keys and names are short, and a call of `memchr` costs more than looking at them eight bytes at
-//! a time. Message text is long, and there `memchr` is several times faster.
+//! Keys and names are short, and a call of `memchr` costs more than looking at them 16 bytes at a
+//! time. Message text is long, and there `memchr` is faster.
 
 use std::borrow::Cow;
 
-use memchr::memchr;
+use memchr::{memchr, memchr2};
+use wide::u8x16;
 
-/// How many words of eight bytes are looked at before `memchr` takes over.
-const SHORT_WORDS: usize = 6;
+/// How many bytes of a string are looked at before `memchr` takes over.
+const SHORT: usize = 64;
 
-/// Sets the top bit of the first byte of `word` that equals `byte`. Bits above it may be set too.
+/// All ones in each of the 16 bytes from `at` that equals `byte`.
 #[inline(always)]
-fn find(word: u64, byte: u8) -> u64 {
-    const ONES: u64 = u64::MAX / 255;
-    let differences = word ^ (ONES * u64::from(byte));
-    differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+fn find(bytes: &[u8], at: usize, byte: u8) -> Option<u8x16> {
+    Some(u8x16::from_array(*bytes.get(at..)?.first_chunk()?).simd_eq(u8x16::splat(byte)))
 }
 
 /// The position of the first quote or backslash from `from` on, if one is near.
 #[inline(always)]
 fn near_quote_or_backslash(bytes: &[u8], from: usize) -> Option<usize> {
-    let mut at = from;
-    for _ in 0..SHORT_WORDS {
-        let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?);
-        let found = find(word, b'"') | find(word, b'\\');
+    let rest = bytes.get(from..)?;
+    for at in (0..SHORT / 16).map(|lane| 16 * lane) {
+        let found = (find(rest, at, b'"')? | find(rest, at, b'\\')?).to_bitmask();
         if found != 0 {
-            return Some(at + (found.trailing_zeros() / 8) as usize);
+            return Some(from + at + found.trailing_zeros() as usize);
         }
-        at += 8;
     }
     None
+}
+
+/// The position of the first quote or backslash from `from` on.
+#[inline(always)]
+pub fn next_quote_or_backslash(bytes: &[u8], from: usize) -> Option<usize> {
+    near_quote_or_backslash(bytes, from)
+        .or_else(|| Some(from + memchr2(b'"', b'\\', bytes.get(from..)?)?))
 }
 
 /// The content of the string at `start` and the position after it, if it is short and has no escape.
@@ -46,16 +50,18 @@ pub(super) fn short(text: &str, start: usize) -> Option<(&str, usize)> {
 
 /// The position after the string whose opening quote is at `start`, or `None` if it never closes.
 #[inline(always)]
-pub(super) fn end(bytes: &[u8], start: usize) -> Option<usize> {
+pub fn end(bytes: &[u8], start: usize) -> Option<usize> {
     match near_quote_or_backslash(bytes, start + 1) {
         Some(quote) if bytes[quote] == b'"' => Some(quote + 1),
         _ => end_of_long(bytes, start + 1),
     }
 }
 
-fn end_of_long(bytes: &[u8], mut at: usize) -> Option<usize> {
+/// The position after the string whose content begins at `start`.
+pub(super) fn end_of_long(bytes: &[u8], start: usize) -> Option<usize> {
+    let mut at = start;
     loop {
-        let quote = at + memchr(b'"', &bytes[at..])?;
+        let quote = next_unescaped_quote(bytes, at)?;
         // An even number of backslashes escape each other, and leave the quote to close the string.
         let backslashes = bytes[at..quote].iter().rev().take_while(|&&byte| byte == b'\\').count();
         at = quote + 1;
@@ -63,6 +69,30 @@ fn end_of_long(bytes: &[u8], mut at: usize) -> Option<usize> {
             return Some(at);
         }
     }
+}
+
+/// The next quote that may not be escaped. Prose and code have too many escaped quotes for a call of
+/// `memchr` each, so those that follow a single backslash are passed over.
+#[inline(always)]
+fn next_unescaped_quote(bytes: &[u8], from: usize) -> Option<usize> {
+    // Past this, `memchr` gets a turn, because an image has megabytes with no quote at all.
+    const STRETCH: usize = 1024;
+    let (blocks, _) = bytes[from..bytes.len().min(from + STRETCH)].as_chunks::<64>();
+    let mut earlier_backslashes = 0_u64;
+    for (index, block) in blocks.iter().enumerate() {
+        let [quotes, backslashes] = [b'"', b'\\'].map(|byte| {
+            let lane = |at| u64::from(find(block, at, byte).map_or(0, u8x16::to_bitmask)) << at;
+            lane(0) | lane(16) | lane(32) | lane(48)
+        });
+        let [one_back, two_back] =
+            [1, 2].map(|by| backslashes << by | earlier_backslashes >> (64 - by));
+        match quotes & (!one_back | two_back) {
+            0 => earlier_backslashes = backslashes,
+            found => return Some(from + 64 * index + found.trailing_zeros() as usize),
+        }
+    }
+    let at = from + 64 * blocks.len();
+    Some(at + memchr(b'"', &bytes[at..])?)
 }
 
 /// Decodes the content of a string, or returns `None` if an escape is invalid. Half of a surrogate

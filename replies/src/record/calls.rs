@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    Figure, Record, Shape,
+    Figure, Figures, Record, Shape,
     iterations::{self, UNSPECIFIED},
     tokens::{self, Context},
 };
@@ -41,33 +41,102 @@ impl<'a> Record<'a> {
     /// The calls that this reply reports.
     #[inline]
     pub fn calls(&self) -> Result<Calls<'a>> {
+        let mut calls = Calls::default();
+        self.write_calls(&mut calls).map(|()| calls)
+    }
+
+    /// Does what [`calls`](Self::calls) does to an empty value, which saves moving it.
+    #[inline]
+    pub fn write_calls(&self, calls: &mut Calls<'a>) -> Result<()> {
         if !self.figures.has_tokens() {
             return Err(self.why_no_usage());
         }
-        let mut doubts = Doubts::default();
-        let counts = self.counts(&mut doubts)?;
-        let model = match iterations::fallback_model(&self.iterations) {
+        let Calls { answer, doubts, .. } = calls;
+        let mut context = self.context();
+        if self.figures.has_other_usage() || !self.content.is_empty() {
+            context.tool_results_are_searches = self.count_tools(&mut answer.counts, doubts);
+        }
+        tokens::split(&self.figures, context, &mut answer.counts, doubts)?;
+        answer.model = match iterations::fallback_model(&self.iterations) {
             Some(fallback) => Cow::Owned(fallback.to_owned()),
             None => without_resource_prefix(self.model.clone().unwrap_or_default()),
         };
+        let (model, has_reads) = (&answer.model, answer.counts[Counted::CacheRead] > 0);
         let is_messages = matches!(self.shape, Shape::Message | Shape::MessageStart);
-        let has_reads = counts[Counted::CacheRead] > 0;
         doubts.add_if(is_messages && has_reads && model.starts_with("qwen"), Doubt::UnknownCache);
         doubts.add_if(self.is_unfinished, Doubt::Unfinished);
         doubts.add_if(self.is_from_vertex, Doubt::Vertex);
         doubts.add_if(self.is_background && model.starts_with("gpt-6"), Doubt::CompletionWindow);
 
-        let tier_without_speed = self.tier.clone().and_then(standard_tier_name);
-        let tier = match (self.is_fast, &tier_without_speed) {
-            (false, tier) => tier.clone(),
-            (true, None) => Some(Cow::Borrowed("fast")),
-            (true, Some(tier)) => Some(Cow::Owned(format!("{tier}_fast"))),
-        };
-        let refusal = (self.is_refusal && counts[Counted::Output] == 0)
-            .then(|| self.refusal_category.clone().unwrap_or(Cow::Borrowed(UNSPECIFIED)));
-        let region = self.region.clone().filter(|region| region != "not_available");
-        let answer = ModelCall { model, counts, tier, region, refusal };
-        let mut calls = Calls { answer, further: Vec::new(), doubts };
+        if self.tier.is_some() {
+            answer.tier = self.tier.clone().and_then(standard_tier_name);
+        }
+        if self.region.as_ref().is_some_and(|region| region != "not_available") {
+            answer.region.clone_from(&self.region);
+        }
+        if self.is_refusal && answer.counts[Counted::Output] == 0 {
+            answer.refusal = self.refusal_category.clone().or(Some(Cow::Borrowed(UNSPECIFIED)));
+        }
+        if self.is_fast || !self.iterations.is_empty() {
+            self.add_speed_and_steps(calls)?;
+        }
+        if let Some(seller) = self.other_seller(self.id.as_deref().unwrap_or_default()) {
+            for call in calls.iter_mut().filter(|call| !call.model.is_empty()) {
+                call.model = Cow::Owned(format!("{seller}/{}", call.model));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a reply like this has one call with nothing but tokens, unless its texts or figures
+    /// say otherwise.
+    pub(super) fn can_be_plain(&self) -> bool {
+        let bare = Self { shape: self.shape, figures: self.figures.clone(), ..Self::default() };
+        matches!(self.shape, Shape::Chat | Shape::Response)
+            && self.figures.has_tokens()
+            && !self.figures.has_other_usage()
+            && *self == bare
+    }
+
+    /// Counts the tokens of such a reply with these figures and texts, and returns its model. It is
+    /// `None` if [`write_calls`](Self::write_calls) would find anything more.
+    #[inline]
+    pub(super) fn count_plain_call<'t>(
+        &self,
+        figures: &Figures,
+        [id, model, tier]: [&'t str; 3],
+        counts: &mut Counts,
+    ) -> Option<&'t str> {
+        let doubts = &mut Doubts::default();
+        tokens::split(figures, self.context(), counts, doubts).ok()?;
+        let is_plain = doubts.is_empty()
+            && !id.is_empty()
+            && self.other_seller(id).is_none()
+            && (tier.is_empty() || standard_tier_name(tier.into()).is_none());
+        let model = model.strip_prefix(RESOURCE_PREFIX).unwrap_or(model);
+        (is_plain && !model.is_empty()).then_some(model)
+    }
+
+    #[inline]
+    fn context(&self) -> Context {
+        Context {
+            input_includes_cache: match self.shape {
+                Shape::Message | Shape::MessageStart | Shape::MessageDelta => Some(false),
+                Shape::Response | Shape::Qwen => Some(true),
+                _ => None,
+            },
+            is_embedding: self.shape == Shape::Embeddings,
+            tool_results_are_searches: false,
+        }
+    }
+
+    /// Adds what only Anthropic's replies have: the fast mode, and the calls of further steps.
+    fn add_speed_and_steps(&self, calls: &mut Calls<'a>) -> Result<()> {
+        let tier_without_speed = calls.answer.tier.clone();
+        if self.is_fast {
+            let with_speed = tier_without_speed.as_ref().map(|tier| format!("{tier}_fast").into());
+            calls.answer.tier = with_speed.or(Some(Cow::Borrowed("fast")));
+        }
         if !self.iterations.is_empty() {
             calls.further = iterations::further_calls(
                 &self.iterations,
@@ -77,16 +146,11 @@ impl<'a> Record<'a> {
                 &mut calls.doubts,
             )?;
         }
-        if let Some(seller) = self.other_seller() {
-            for call in calls.iter_mut().filter(|call| !call.model.is_empty()) {
-                call.model = Cow::Owned(format!("{seller}/{}", call.model));
-            }
-        }
-        Ok(calls)
+        Ok(())
     }
 
-    #[inline]
-    fn counts(&self, doubts: &mut Doubts) -> Result<Counts> {
+    /// Counts the uses of tools, and says whether Gemini's tool results came from searches alone.
+    fn count_tools(&self, counts: &mut Counts, doubts: &mut Doubts) -> bool {
         let (figures, content) = (&self.figures, &self.content);
         let queries = content.queries.len() as u64;
         let (web_searches, map_searches) = match content.used_maps {
@@ -99,17 +163,6 @@ impl<'a> Record<'a> {
         let has_search_results =
             (web_searches > 0 || map_searches > 0) && figures.count(Figure::ToolResults) > 0;
         doubts.add_if(has_search_results && content.has_other_tool_results, Doubt::MixedToolTokens);
-
-        let context = Context {
-            input_includes_cache: match self.shape {
-                Shape::Message | Shape::MessageStart | Shape::MessageDelta => Some(false),
-                Shape::Response | Shape::Qwen => Some(true),
-                _ => None,
-            },
-            is_embedding: self.shape == Shape::Embeddings,
-            tool_results_are_searches: has_search_results && !content.has_other_tool_results,
-        };
-        let mut counts = tokens::split(figures, context, doubts)?;
         match content.has_preview_search {
             true => counts[Counted::PreviewWebSearches] = web_searches,
             false => counts[Counted::WebSearches] = web_searches,
@@ -128,14 +181,14 @@ impl<'a> Record<'a> {
         counts[Counted::ContainerSessions] =
             u64::from(content.used_container || figures.count(Figure::CodeRuns) > 0);
         counts[Counted::Other] = figures.count(Figure::Other);
-        Ok(counts)
+        has_search_results && !content.has_other_tool_results
     }
 
     /// The seller, where the reply shows that it was not the model's maker. Such sellers use the
     /// makers' names for models but set their own prices. The names are LiteLLM's prefixes.
     #[inline]
-    fn other_seller(&self) -> Option<&'static str> {
-        match self.id.as_deref().unwrap_or_default() {
+    fn other_seller(&self, id: &str) -> Option<&'static str> {
+        match id {
             _ if self.is_from_azure => Some("azure"),
             id if id.starts_with("msg_bdrk_") => Some("bedrock"),
             id if id.starts_with("msg_vrtx_") => Some("vertex_ai"),
@@ -167,11 +220,15 @@ impl<'a> Record<'a> {
 }
 
 /// Gemini sometimes names a model as the resource `models/NAME`.
+const RESOURCE_PREFIX: &str = "models/";
+
 #[inline]
 fn without_resource_prefix(model: Cow<'_, str>) -> Cow<'_, str> {
     match model {
-        Cow::Borrowed(name) => Cow::Borrowed(name.strip_prefix("models/").unwrap_or(name)),
-        Cow::Owned(name) => name.strip_prefix("models/").map(String::from).unwrap_or(name).into(),
+        Cow::Borrowed(name) => Cow::Borrowed(name.strip_prefix(RESOURCE_PREFIX).unwrap_or(name)),
+        Cow::Owned(name) => {
+            name.strip_prefix(RESOURCE_PREFIX).map(String::from).unwrap_or(name).into()
+        }
     }
 }
 

@@ -30,6 +30,12 @@ pub(super) struct Content {
 }
 
 impl Content {
+    /// Whether it shows nothing, as that of most replies does.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// Reads the `output` of a Responses reply, or the `steps` or `outputs` of a Gemini interaction.
     pub fn read_items(&mut self, items: &mut Scanner<'_>) -> Result<()> {
         items.array(|item| {

@@ -5,9 +5,9 @@
 //! model and usage.
 
 use crate::{
-    counts::sum,
+    counts::{sum, too_large},
     error::{ReplyError, Result},
-    json::{Kind, Scanner},
+    json::{Kind, Scanner, pattern::Mark},
 };
 
 /// A figure that some format reports.
@@ -84,6 +84,8 @@ pub enum Figure {
 }
 
 const FIGURES: usize = Figure::Other as usize + 1;
+/// The figures that count tokens are declared first.
+const TOKEN_FIGURES: usize = Figure::WebSearches as usize;
 
 /// The figures that were reported. An absent or null figure differs from a figure of 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,6 +127,12 @@ impl Figures {
         self.has_any(&[Prompt, Input, GeminiPrompt, Output, GeminiOutput, Total, CacheMisses])
     }
 
+    /// Whether any figure was reported that is not a count of the reply's own tokens.
+    #[inline]
+    pub(super) fn has_other_usage(&self) -> bool {
+        self.present >> TOKEN_FIGURES != 0
+    }
+
     /// Sets a figure. `None` leaves it as it was.
     #[inline]
     pub fn set(&mut self, figure: Figure, value: Option<u64>) {
@@ -137,7 +145,34 @@ impl Figures {
     /// Reads a figure from the member `key`.
     #[inline]
     pub fn read(&mut self, figure: Figure, key: &str, value: &mut Scanner<'_>) -> Result<()> {
-        value.count(key).map(|count| self.set(figure, count))
+        let count = match figure as usize {
+            ..TOKEN_FIGURES => value.marked(Mark::Count(figure as u8), |value| value.count(key))?,
+            _ => value.count(key)?,
+        };
+        match count {
+            Some(count) => self.store(figure as u8, count).ok_or_else(too_large),
+            None => Ok(()),
+        }
+    }
+
+    /// Stores a count that was read for the figure with this number. It is `None` on overflow.
+    #[inline]
+    pub(super) fn store(&mut self, figure: u8, count: u64) -> Option<()> {
+        let value = self.values.get_mut(usize::from(figure))?;
+        *value = match figure {
+            _ if *value == 0 => count,
+            // Qwen reports one count under two names, and a proxy may leave 0 in a third.
+            _ if figure == Figure::Writes as u8 => count.max(*value),
+            _ if figure == Figure::ShortWrites as u8 => count.checked_add(*value)?,
+            _ => count,
+        };
+        self.present |= 1 << figure;
+        Some(())
+    }
+
+    /// Sets the figure with this number to 0, as it was before any count was stored in it.
+    pub(super) fn reset(&mut self, figure: u8) {
+        self.values[usize::from(figure)] = 0;
     }
 
     /// Adds to a figure. `None` leaves it as it was.
@@ -207,11 +242,9 @@ impl Figures {
             "cache_creation" if value.kind() == Kind::Other => {
                 self.read(Figure::Writes, key, value)
             }
-            // Qwen reports one count under the first two names. The third is LiteLLM's.
+            // The third name is LiteLLM's.
             "cache_write_tokens" | "cache_creation_input_tokens" | "cache_creation_tokens" => {
-                let writes = value.count(key)?.max(self.get(Figure::Writes));
-                self.set(Figure::Writes, writes);
-                Ok(())
+                self.read(Figure::Writes, key, value)
             }
             "cache_write_tokens_details" | "cache_creation" | "cache_creation_token_details" => {
                 self.read_lifetimes(key, value)
@@ -257,7 +290,7 @@ impl Figures {
     fn read_lifetimes(&mut self, name: &str, lifetimes: &mut Scanner<'_>) -> Result<()> {
         details_object(name, lifetimes, |key, value| match key {
             "ephemeral_5m_input_tokens" | "ttl_5m_tokens" | "ttl_30m_tokens" => {
-                self.add(Figure::ShortWrites, value.count(key)?)
+                self.read(Figure::ShortWrites, key, value)
             }
             "ephemeral_1h_input_tokens" | "ttl_1h_tokens" => {
                 self.read(Figure::Writes1h, key, value)

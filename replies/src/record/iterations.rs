@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use crate::{
-    counts::{Counted, ModelCall},
+    counts::{Counted, Counts, ModelCall},
     doubt::{Doubt, Doubts},
     error::Result,
     json::Scanner,
@@ -92,7 +92,8 @@ pub(super) fn further_calls<'a>(
             }
         }
         let context = Context { input_includes_cache: Some(false), ..Context::default() };
-        let counts = tokens::split(&step.figures, context, doubts)?;
+        let mut counts = Counts::default();
+        tokens::split(&step.figures, context, &mut counts, doubts)?;
         let refusal = attempt.filter(|_| counts[Counted::Output] == 0).map(|attempt| {
             doubts.add_if(attempt >= fallbacks.len(), Doubt::UnknownRefusal);
             let category = fallbacks.get(attempt).cloned().flatten();

@@ -7,6 +7,7 @@ mod calls;
 mod content;
 mod figures;
 mod iterations;
+mod template;
 mod tokens;
 
 use std::borrow::Cow;
@@ -16,12 +17,13 @@ use ratebook_core::{Time, Zone};
 pub use self::{
     calls::Calls,
     figures::{Figure, Figures},
+    template::{PlainReply, Templates},
 };
 use self::{content::Content, iterations::Iteration};
 use crate::{
     counts::owned,
     error::{ReplyError, Result},
-    json::{Kind, Scanner},
+    json::{Kind, Scanner, digits::ten_digits, pattern::Mark},
 };
 
 /// What an object says that it is, in `object`, `type` or `event_type`.
@@ -54,6 +56,24 @@ pub enum Shape {
     Event,
     /// The vendor's error, or a batch item that did not succeed.
     Failure,
+}
+
+type Text<'a> = Option<Cow<'a, str>>;
+
+/// A field whose text is stored as it was written, and has no bearing on how the rest is read.
+#[derive(Clone, Copy)]
+enum TextField {
+    Id,
+    Model,
+    Created,
+    Provider,
+    Tier,
+    Region,
+}
+
+impl TextField {
+    const ALL: [Self; 6] =
+        [Self::Id, Self::Model, Self::Created, Self::Provider, Self::Tier, Self::Region];
 }
 
 /// The fields of a reply that bear on its cost.
@@ -114,13 +134,20 @@ impl<'a> Record<'a> {
     #[inline]
     fn read_member(&mut self, key: &str, value: &mut Scanner<'a>) -> Result<()> {
         match key {
-            "id" | "responseId" | "response_id" => replace(&mut self.id, value.cell()?),
-            "request_id" if self.id.is_none() => self.id = value.string()?,
-            "model" | "modelVersion" | "model_version" => replace(&mut self.model, value.string()?),
-            "created" | "created_at" => replace(&mut self.created, value.cell()?),
-            "createTime" | "create_time" => replace(&mut self.created, value.cell()?),
+            "id" | "responseId" | "response_id" => {
+                self.read_text(TextField::Id, value, Scanner::cell)?
+            }
+            "request_id" if self.id.is_none() => {
+                self.read_text(TextField::Id, value, Scanner::string)?
+            }
+            "model" | "modelVersion" | "model_version" => {
+                self.read_text(TextField::Model, value, Scanner::string)?
+            }
+            "created" | "created_at" | "createTime" | "create_time" => {
+                self.read_text(TextField::Created, value, Scanner::cell)?
+            }
             "object" | "type" | "event_type" => self.read_shape(key, value)?,
-            "service_tier" => replace(&mut self.tier, value.string()?),
+            "service_tier" => self.read_text(TextField::Tier, value, Scanner::string)?,
             "usage" => self.read_usage(value)?,
             "usageMetadata" | "usage_metadata" => {
                 self.set_shape(Shape::Gemini);
@@ -146,17 +173,45 @@ impl<'a> Record<'a> {
                 let status = value.string()?;
                 self.is_unfinished |= matches!(status.as_deref(), Some("in_progress" | "queued"));
             }
-            "background" => self.is_background = value.rest().trim_start().starts_with("true"),
+            "background" => self.is_background = value.raw()? == "true",
             "custom_id" => self.is_batch_item = true,
             "error" => self.has_error = value.kind() == Kind::Object,
-            "provider" => self.provider = value.string()?,
+            "provider" => self.read_text(TextField::Provider, value, Scanner::string)?,
             "prompt_filter_results" => self.is_from_azure = value.kind() == Kind::Array,
             "response" | "body" | "result" | "message" | "interaction"
                 if value.kind() == Kind::Object =>
             {
-                self.inner.insert(Box::default()).read(value)?;
+                // It is dropped unless this is a wrapper, and no template is made of a wrapper.
+                value
+                    .marked(Mark::Skipped, |inner| self.inner.insert(Box::default()).read(inner))?;
             }
             _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, field: TextField) -> &mut Text<'a> {
+        match field {
+            TextField::Id => &mut self.id,
+            TextField::Model => &mut self.model,
+            TextField::Created => &mut self.created,
+            TextField::Provider => &mut self.provider,
+            TextField::Tier => &mut self.tier,
+            TextField::Region => &mut self.region,
+        }
+    }
+
+    /// Stores a value in a field, unless it is null or empty.
+    #[inline]
+    fn read_text(
+        &mut self,
+        field: TextField,
+        value: &mut Scanner<'a>,
+        read: impl FnOnce(&mut Scanner<'a>) -> Result<Text<'a>>,
+    ) -> Result<()> {
+        if let Some(text) = value.marked(Mark::Text(field as u8), read)? {
+            *self.text(field) = Some(text);
         }
         Ok(())
     }
@@ -199,14 +254,16 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn read_usage_member(&mut self, key: &str, value: &mut Scanner<'a>) -> Result<()> {
         match key {
-            "service_tier" | "serviceTier" => replace(&mut self.tier, value.string()?),
+            "service_tier" | "serviceTier" => {
+                self.read_text(TextField::Tier, value, Scanner::string)?
+            }
             "trafficType" | "traffic_type" => {
-                let tier = value.string()?;
-                self.is_from_vertex = tier.is_some();
-                replace(&mut self.tier, tier);
+                self.is_from_vertex =
+                    value.kind() == Kind::String && !value.rest().starts_with("\"\"");
+                self.read_text(TextField::Tier, value, Scanner::string)?;
             }
             "speed" => self.is_fast = value.string()?.is_some_and(|speed| speed == "fast"),
-            "inference_geo" => self.region = value.string()?,
+            "inference_geo" => self.read_text(TextField::Region, value, Scanner::string)?,
             "iterations" => self.iterations = iterations::read(value)?,
             _ => self.figures.read_member(key, value)?,
         }
@@ -338,25 +395,29 @@ impl<'a> Record<'a> {
     /// The reply's own time: seconds or milliseconds since 1970, or RFC 3339.
     #[inline]
     pub fn time(&self) -> Result<Option<Time>> {
-        let Some(text) = self.created.as_deref() else { return Ok(None) };
-        let whole = text.split_once('.').map_or(text, |(whole, _)| whole);
-        let time = match whole.parse::<i64>() {
-            // Azure's first chunk has no time, and says so with 0.
-            Ok(0) => return Ok(None),
-            Ok(seconds @ 1..100_000_000_000) => Some(Time::from_unix_millis(seconds * 1_000)),
-            Ok(millis @ 100_000_000_000..) => Some(Time::from_unix_millis(millis)),
-            _ => Zone::UTC.parse(text).ok(),
-        };
-        let invalid = || ReplyError::invalid("the reply's time is neither Unix time nor RFC 3339");
-        time.map(Some).ok_or_else(invalid)
+        self.created.as_deref().map_or(Ok(None), parse_time)
     }
 }
 
 #[inline]
-fn replace<'a>(field: &mut Option<Cow<'a, str>>, value: Option<Cow<'a, str>>) {
-    if value.is_some() {
-        *field = value;
+fn parse_time(text: &str) -> Result<Option<Time>> {
+    if let Some(seconds) = ten_digits(text) {
+        return Ok(Some(Time::from_unix_millis(seconds.cast_signed() * 1_000)));
     }
+    parse_other_time(text)
+}
+
+fn parse_other_time(text: &str) -> Result<Option<Time>> {
+    let whole = text.split_once('.').map_or(text, |(whole, _)| whole);
+    let time = match whole.parse::<i64>() {
+        // Azure's first chunk has no time, and says so with 0.
+        Ok(0) => return Ok(None),
+        Ok(seconds @ 1..100_000_000_000) => Some(Time::from_unix_millis(seconds * 1_000)),
+        Ok(millis @ 100_000_000_000..) => Some(Time::from_unix_millis(millis)),
+        _ => Zone::UTC.parse(text).ok(),
+    };
+    let invalid = || ReplyError::invalid("the reply's time is neither Unix time nor RFC 3339");
+    time.map(Some).ok_or_else(invalid)
 }
 
 /// Copies a later value only if it differs, as most events of a stream repeat the same.

@@ -21,13 +21,17 @@ pub(super) struct Context {
     pub tool_results_are_searches: bool,
 }
 
-/// Returns the counts of tokens. Uses of tools are left at 0.
-#[inline]
-pub(super) fn split(figures: &Figures, context: Context, doubts: &mut Doubts) -> Result<Counts> {
-    let mut counts = Counts::default();
+/// Writes the counts of tokens, which must all be 0 before.
+#[inline(always)]
+pub(super) fn split(
+    figures: &Figures,
+    context: Context,
+    counts: &mut Counts,
+    doubts: &mut Doubts,
+) -> Result<()> {
     doubts.add_if(figures.has_any(&[Figure::Unread]), Doubt::UnreadCount);
     let reads = cache_reads(figures)?;
-    let writes = split_writes(figures, &mut counts, doubts)?;
+    let writes = split_writes(figures, counts, doubts)?;
     let cache = sum([reads, writes])?;
     let is_gemini = figures.has_any(&[Figure::GeminiPrompt, Figure::GeminiOutput]);
     let input = if is_gemini {
@@ -51,7 +55,7 @@ pub(super) fn split(figures: &Figures, context: Context, doubts: &mut Doubts) ->
     counts[Counted::AudioCacheRead] = cached_audio;
 
     let (output, reasoning) = if is_gemini {
-        add_tool_results(figures, context, &mut counts)?;
+        add_tool_results(figures, context, counts)?;
         gemini_output(figures, input, doubts)?
     } else {
         output(figures, context, input, cache, doubts)?
@@ -62,12 +66,15 @@ pub(super) fn split(figures: &Figures, context: Context, doubts: &mut Doubts) ->
     counts[Counted::Output] = subtract(output, "whole output", media, "audio and image output")?;
     doubts.add_if(reasoning > counts[Counted::Output], Doubt::ReasoningExceedsOutput);
     counts[Counted::Reasoning] = reasoning.min(counts[Counted::Output]);
-    Ok(counts)
+    Ok(())
 }
 
 /// The one count that several fields report. A proxy may write 0 in a field that it does not know.
 #[inline]
 fn agreed<const N: usize>(figures: &Figures, fields: [Figure; N], what: &str) -> Result<u64> {
+    if !figures.has_any(&fields) {
+        return Ok(0);
+    }
     let counts = fields.map(|field| figures.count(field));
     let most = counts.into_iter().max().unwrap_or(0);
     match counts.into_iter().find(|&count| count != 0 && count != most) {
@@ -85,9 +92,14 @@ fn cache_reads(figures: &Figures) -> Result<u64> {
 
 /// Counts the cache writes of each lifetime, and returns their sum. Writes that the split by
 /// lifetime does not cover have the default lifetime.
-#[inline]
+#[inline(always)]
 fn split_writes(figures: &Figures, counts: &mut Counts, doubts: &mut Doubts) -> Result<u64> {
     let fields = [Figure::Writes, Figure::MessagesWrites];
+    if !figures.has_any(&fields)
+        && !figures.has_any(&[Figure::ShortWrites, Figure::Writes1h, Figure::Writes12h])
+    {
+        return Ok(0);
+    }
     let stated = agreed(figures, fields, "cache writes")?;
     counts[Counted::CacheWrite1h] = figures.count(Figure::Writes1h);
     counts[Counted::CacheWrite12h] = figures.count(Figure::Writes12h);
@@ -100,7 +112,7 @@ fn split_writes(figures: &Figures, counts: &mut Counts, doubts: &mut Doubts) -> 
 }
 
 /// All input, with what the cache read and wrote.
-#[inline]
+#[inline(always)]
 fn whole_input(figures: &Figures, context: Context, reads: u64, cache: u64) -> Result<u64> {
     let prompt = figures.get(Figure::Prompt);
     if let Some(misses) = figures.get(Figure::CacheMisses).filter(|&n| n > 0 || prompt.is_none()) {

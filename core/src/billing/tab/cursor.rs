@@ -103,7 +103,7 @@ impl Cursor {
         counted: &CountedRow,
     ) -> Result<ReceiptBuilder> {
         let mut receipt = ReceiptBuilder::default();
-        if counted.meters.is_empty() {
+        if counted.units().len() == 0 {
             return Ok(receipt);
         }
         if at < self.window.start || self.displaces(tally, at, counted) {
@@ -112,7 +112,7 @@ impl Cursor {
         if at >= self.window.end {
             self.window = tally.stretches.bounds(at);
         }
-        receipt.meters = Vec::with_capacity(counted.meters.len());
+        receipt.meters = Vec::with_capacity(counted.units().len());
         let known = self.running.quota.alert_watcher.triggers.len();
         for demand in demands_of(tally, at, counted) {
             to_signed(demand.units.into())?;

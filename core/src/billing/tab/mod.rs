@@ -36,7 +36,8 @@ use crate::{
         saved::shape::SavedTally,
         tally::{
             Tally,
-            counted::{CountedRow, ResolvedRow, ValueBuffer, resolve},
+            counted::CountedRow,
+            row::{ResolvedRow, ValueBuffer, resolve},
         },
     },
 };
@@ -83,7 +84,8 @@ pub struct Tab {
     forget_at: (Time, Time),
     /// The latest time that a call may have.
     time_limit: Time,
-    scratch: CountedRow,
+    /// Boxed, so that taking it for a call moves only a pointer.
+    scratch: Option<Box<CountedRow>>,
 }
 
 /// For each of a row's levels, the months whose peak it raises, and to what.
@@ -128,7 +130,7 @@ impl Tab {
             months_used,
             forget_at: (Time(0), Time(0)),
             time_limit: Time(i64::MAX),
-            scratch: CountedRow::default(),
+            scratch: None,
         };
         span.into_iter().for_each(|(_, latest)| tab.forget(latest));
         Ok(tab)
@@ -166,7 +168,7 @@ impl Tab {
         call: impl Into<Call<'a>>,
         calls: u64,
     ) -> Result<Receipt> {
-        let (at, mut counted) = (at.into(), std::mem::take(&mut self.scratch));
+        let (at, mut counted) = (at.into(), self.scratch.take().unwrap_or_default());
         self.count(at, call.into(), calls, &mut counted)?;
         let cursor = match &mut self.cursor {
             Some(cursor) => cursor,
@@ -186,7 +188,7 @@ impl Tab {
         if at >= self.forget_at.0 {
             self.forget(at);
         }
-        self.scratch = counted;
+        self.scratch = Some(counted);
         Ok(receipt)
     }
 

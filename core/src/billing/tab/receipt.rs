@@ -116,7 +116,7 @@ pub(super) struct ReceiptBuilder {
 }
 
 impl ReceiptBuilder {
-    #[inline]
+    #[inline(always)]
     pub fn add(
         &mut self,
         product: &Product,

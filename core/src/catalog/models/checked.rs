@@ -44,6 +44,8 @@ pub(crate) struct Model {
     pub bounds: Vec<u64>,
     /// For each kind of token, the index of its meter if any row has a price for it.
     pub meters: [Option<usize>; KINDS],
+    /// The kinds that have a meter, in the order of their meters.
+    pub kinds: Vec<TokenKind>,
     billed_as: [Option<TokenKind>; KINDS],
     /// From when its calls count as those of another model, and that model's index among the APIs.
     pub rerouted: Option<(Time, usize)>,
@@ -115,6 +117,7 @@ impl Model {
             regions: vec![""],
             bounds: vec![0],
             meters: [None; KINDS],
+            kinds: Vec::new(),
             billed_as: [None; KINDS],
             rerouted: None,
             class_names: OnceLock::new(),
@@ -138,8 +141,8 @@ impl Model {
         // Meters with ids of their own keep the order in which those ids were given.
         let others =
             TokenKind::ALL.iter().filter(|kind| priced & !named & 1 << **kind as usize != 0);
-        let kinds = declared.meter_ids.iter().map(|id| id.0).chain(others.copied());
-        for (kind, meter) in kinds.zip(first_meter..) {
+        model.kinds = declared.meter_ids.iter().map(|id| id.0).chain(others.copied()).collect();
+        for (&kind, meter) in model.kinds.iter().zip(first_meter..) {
             let earlier = model.meters[kind as usize].replace(meter);
             require(earlier.is_none(), "a kind of token has two meter ids")?;
         }
@@ -161,12 +164,15 @@ impl Model {
             self.bounds.insert(place, row.over);
         }
         let list = self.lists.binary_search_by_key(&from, |list| list.from).unwrap_or_else(|at| {
+            self.lists.reserve_exact(1);
             self.lists.insert(at, ModelList { from, rows: Vec::new() });
             at
         });
         let rows = &mut self.lists[list].rows;
         let is_new = rows.iter().all(|known| (known.tier, known.declared.over) != (tier, row.over));
         require(is_new, "two rows have the same `from`, `tier` and `over`")?;
+        // Most lists have one row, and a catalogue has thousands of lists.
+        rows.reserve_exact(1);
         rows.push(CheckedRow { tier, kinds, checked, declared: row.clone() });
         Ok(())
     }
@@ -204,6 +210,9 @@ impl Model {
     /// The list in force at a time. The earliest list also applies before its date.
     #[inline]
     pub fn list_at(&self, at: Time) -> &ModelList {
+        if let Some(latest) = self.lists.last().filter(|list| list.from <= Some(at)) {
+            return latest;
+        }
         &self.lists[self.lists.partition_point(|list| list.from <= Some(at)).saturating_sub(1)]
     }
 
@@ -234,6 +243,9 @@ impl Model {
             Some(row) => row.has(*kind),
             None => self.meters[*kind as usize].is_some(),
         };
+        if has_price(&kind) {
+            return kind;
+        }
         // Substitutions may form a chain, such as a long cache write, a short one, and plain input.
         let chain = std::iter::successors(Some(kind), |kind| self.billed_as[*kind as usize]);
         chain.take(KINDS).find(has_price).unwrap_or(kind)
@@ -247,7 +259,10 @@ impl Model {
     /// smallest size. An `over` that is none of the model's bounds is taken as the next lower one.
     #[inline]
     pub fn part_of(&self, class: PriceClass) -> usize {
-        let size = self.bounds.partition_point(|bound| *bound <= class.over) - 1;
+        let size = match class.over {
+            0 => 0,
+            over => self.bounds.partition_point(|bound| *bound <= over) - 1,
+        };
         (class.tier * self.regions.len() + class.region) * self.bounds.len() + size
     }
 
@@ -301,6 +316,9 @@ impl ModelList {
     /// The row for a class: one of its tier if that has any, and otherwise a standard one.
     #[inline]
     pub fn row(&self, class: PriceClass) -> Option<&CheckedRow> {
+        if let ([only], 0) = (&self.rows[..], class.tier | self.rows.first()?.tier) {
+            return (only.declared.over <= class.over).then_some(only);
+        }
         let standard = self.own_row(0, class.over + 1);
         if class.tier == 0 || !self.has_rows_for(class.tier) {
             return standard;
@@ -325,7 +343,11 @@ impl CheckedRow {
 #[inline]
 fn find(names: &[&str], defaults: &[&str], name: &str) -> Option<usize> {
     let is_it = |known: &&str| known.eq_ignore_ascii_case(name);
-    if defaults.iter().any(is_it) { Some(0) } else { names.iter().position(is_it) }
+    if name.is_empty() || defaults.iter().any(is_it) {
+        Some(0)
+    } else {
+        names.iter().position(is_it)
+    }
 }
 
 /// The index of a tier or a region in `names`, to which it is added if it is new.

@@ -3,6 +3,7 @@
 //! Counting is kept apart from recording, so that a row which fails changes nothing and a running
 //! tab can preview a call.
 
+use super::row::{Api, ResolvedRow, RowValues};
 use crate::{
     base::{
         error::{Error, Result},
@@ -11,8 +12,8 @@ use crate::{
     catalog::{
         counter::{Count, Row},
         failure::{is_failure, judge},
-        field::{Call, Given, Value},
-        models::columns::ModelColumn,
+        field::Value,
+        models::kind::{KINDS, TokenKind},
         product::{Feed, Product},
         remark::{Remark, RemarkKind, add_once},
     },
@@ -25,120 +26,89 @@ pub(crate) enum Level {
     Reading(u64),
 }
 
+/// What a row adds to one slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Entry {
+    /// For an API's calls, this is the number of meters.
+    meter: u32,
+    slot: u32,
+    pub units: u64,
+}
+
+impl Entry {
+    #[inline]
+    pub fn meter(self) -> usize {
+        self.meter as usize
+    }
+
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.slot as usize
+    }
+}
+
 /// What one row adds to a tally. It is reused for the next row, so that counting does not allocate.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct CountedRow {
-    /// Slots and their units, in the order of the meters. The last entry is the API's calls.
-    pub counts: Vec<(usize, u64)>,
-    /// The meter of each entry of `counts` but the last.
-    pub meters: Vec<usize>,
-    pub levels: Vec<(usize, Level)>,
-    pub remarks: Vec<Remark>,
+pub struct CountedRow {
+    /// In the order of the meters. The last entry is the API's calls.
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) levels: Vec<(usize, Level)>,
+    pub(crate) remarks: Vec<Remark>,
     /// The number of calls. It is 0 for a reading of the vendor's console.
-    pub calls: u64,
+    pub(crate) calls: u64,
     /// The columns that took the account's setting, and `error_code` if the call failed.
-    pub defaulted: Vec<usize>,
-}
-
-/// What a row calls.
-#[derive(Clone, Copy)]
-pub(crate) enum Api<'a> {
-    /// An index into the product's APIs.
-    Known(usize),
-    /// The name of a model that the product does not have.
-    UnknownModel(&'a str),
-}
-
-/// A row whose names have been looked up. It has a value for each of the product's columns.
-#[derive(Clone, Copy)]
-pub(crate) struct ResolvedRow<'a> {
-    pub at: Time,
-    pub api: Api<'a>,
-    pub values: &'a [Value<'a>],
-    pub calls: u64,
-}
-
-impl ResolvedRow<'_> {
-    #[cold]
-    pub fn misfit() -> Error {
-        Error::invalid("the row is not one of this product")
-    }
-}
-
-/// Holds the values of one call. They stay on the stack unless the product has many columns.
-#[derive(Default)]
-pub(crate) struct ValueBuffer<'a> {
-    few: [Value<'a>; 16],
-    many: Vec<Value<'a>>,
-}
-
-/// Looks up a call's API and puts its values in the order of the product's columns.
-#[inline]
-pub(crate) fn resolve<'a, 'b>(
-    product: &Product,
-    call: &Call<'a>,
-    buffer: &'b mut ValueBuffer<'a>,
-) -> Result<(Api<'a>, &'b [Value<'a>])> {
-    let columns = product.columns();
-    let api = match product.find_api(call.api) {
-        Some(api) => Api::Known(api),
-        None if product.has_models() => Api::UnknownModel(call.api),
-        None => Api::Known(product.api_index(call.api).map_err(|error| error.in_field("api"))?),
-    };
-    let values = buffer.few.get_mut(..columns.len()).unwrap_or_else(|| {
-        buffer.many = vec![Value::Absent; columns.len()];
-        &mut buffer.many
-    });
-    for &Given { column: name, value, may_be_unknown } in &call.values {
-        match product.find_column(name) {
-            Some(column) => values[column] = columns[column].admit(value)?,
-            None if may_be_unknown && value == Value::Count(0) => {}
-            None if may_be_unknown && product.has_models() => {
-                values[ModelColumn::UnpricedUsage.index()] = Value::Text(name);
-            }
-            None => {
-                return Err(Error::unknown("column", name, columns.iter().map(|own| own.name.id)));
-            }
-        }
-    }
-    Ok((api, values))
+    pub(crate) defaulted: Vec<usize>,
+    /// For each kind of token that a model's call had, the kind whose price applied.
+    pub(super) priced_as: [Option<TokenKind>; KINDS],
 }
 
 impl CountedRow {
     /// Counts a row. `defaults` holds what an empty cell of each column stands for.
-    #[inline]
-    pub fn read(
+    #[inline(never)]
+    pub(crate) fn read(
         &mut self,
         product: &Product,
         defaults: &[Value<'static>],
         row: ResolvedRow<'_>,
     ) -> Result<()> {
-        let (definition, ResolvedRow { at, api, values, calls }) = (&*product.0, row);
+        let definition = &*product.0;
+        let spread_out;
+        let mut row = row;
+        if definition.counts_token_columns {
+            spread_out = row.values.spread_out(definition.columns.len());
+            row.values = RowValues::of(&spread_out);
+        }
+        let ResolvedRow { at, api, values: RowValues { by_column: values, .. }, calls } = row;
         let is_model = match api {
             Api::Known(api) => definition.routes.get(api).map(|route| route.model.is_some()),
             Api::UnknownModel(_) => product.has_models().then_some(true),
         };
-        let is_model = is_model.filter(|_| values.len() == definition.columns.len());
+        let is_model = is_model.filter(|_| [0, definition.columns.len()].contains(&values.len()));
         let is_model = is_model.ok_or_else(ResolvedRow::misfit)?;
         for (column, value) in definition.columns.iter().zip(values) {
             if !column.holds(value) {
                 return Err(column.refuse(value));
             }
         }
-        self.counts.clear();
-        self.meters.clear();
+        self.entries.clear();
+        self.priced_as = [None; KINDS];
         self.levels.clear();
         self.remarks.clear();
         self.defaulted.clear();
-        self.defaulted.extend(
-            definition.set_columns.iter().filter(|&&at| matches!(values[at], Value::Absent)),
-        );
+        for &column in &definition.set_columns {
+            if matches!(values.get(column), None | Some(Value::Absent)) {
+                self.defaulted.push(column);
+            }
+        }
         self.calls = calls;
         let (api, is_billed) = match is_model {
             true => self.read_model_call(product, defaults, row)?,
             false => (api, self.judge_failure(product, values, false)),
         };
         let (api, feeds) = match api {
+            Api::Known(api) if values.is_empty() && definition.routes[api].feeds_need_values => {
+                (api, &[][..])
+            }
             Api::Known(api) => (api, &definition.routes[api].feeds[..]),
             Api::UnknownModel(_) => (definition.apis.len(), &[][..]),
         };
@@ -169,19 +139,18 @@ impl CountedRow {
                 self.add(feed.meter, slot, units);
             }
         }
-        // A shared grant is drawn in the order of the meters, and a model's are not counted in it.
-        if is_model && !self.meters.is_sorted() {
-            self.meters.sort_unstable();
-            self.counts.sort_unstable();
+        // A shared grant is drawn in the order of the meters, and unpriced tokens are counted early.
+        if is_model && !self.entries.is_sorted_by_key(|entry| entry.meter) {
+            self.entries.sort_unstable();
         }
-        self.counts.push((product.slot_of_api(api), self.calls));
+        self.add(definition.meters.len(), product.slot_of_api(api), self.calls);
         Ok(())
     }
 
     #[inline]
     pub(super) fn add(&mut self, meter: usize, slot: usize, units: u64) {
-        self.counts.push((slot, units));
-        self.meters.push(meter);
+        // The validator has made sure that a slot fits in 32 bits.
+        self.entries.push(Entry { meter: meter as u32, slot: slot as u32, units });
     }
 
     /// Whether a row is billed in spite of its `error_code`, if it has one.
@@ -192,8 +161,9 @@ impl CountedRow {
         values: &[Value<'_>],
         has_tokens: bool,
     ) -> bool {
-        let (column, code) = match product.0.error_column.map(|column| (column, values[column])) {
-            Some((column, Value::Text(code))) if is_failure(code) => (column, code),
+        let (column, code) = match product.0.error_column.map(|column| (column, values.get(column)))
+        {
+            Some((column, Some(Value::Text(code)))) if is_failure(code) => (column, code),
             _ => return true,
         };
         let (is_billed, remark) = judge(product.policies().failed_calls, code, has_tokens);
@@ -203,13 +173,15 @@ impl CountedRow {
     }
 
     /// Whether it counts any call or unit.
-    pub fn is_use(&self) -> bool {
-        self.counts.iter().any(|count| count.1 > 0)
+    pub(crate) fn is_use(&self) -> bool {
+        self.entries.iter().any(|entry| entry.units > 0)
     }
 
     /// Each meter that gains units, with the slot and the units.
-    pub fn units(&self) -> impl Iterator<Item = (usize, usize, u64)> + Clone {
-        self.meters.iter().zip(&self.counts).map(|(&meter, &(slot, units))| (meter, slot, units))
+    #[inline]
+    pub(crate) fn units(&self) -> impl ExactSizeIterator<Item = (usize, usize, u64)> + Clone {
+        let of_meters = &self.entries[..self.entries.len().saturating_sub(1)];
+        of_meters.iter().map(|entry| (entry.meter(), entry.slot(), entry.units))
     }
 }
 
@@ -232,7 +204,7 @@ fn check_end(product: &Product, feed: &Feed, start: Time, end: Time) -> Result<(
 #[inline]
 fn part_of(product: &Product, feed: &Feed, row: &mut Row<'_>) -> Result<usize> {
     let Some(column) = feed.split else { return Ok(0) };
-    if let Value::Choice(part) = row.values[column] {
+    if let Some(&Value::Choice(part)) = row.values.get(column) {
         return Ok(part);
     }
     let id = product.columns()[column].name.id;

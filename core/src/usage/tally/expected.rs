@@ -9,7 +9,8 @@ use rust_decimal::Decimal;
 
 use super::{
     Tally,
-    counted::{CountedRow, ResolvedRow, ValueBuffer, resolve},
+    counted::CountedRow,
+    row::{ResolvedRow, ValueBuffer, resolve},
     stretch::Stretch,
 };
 use crate::{
@@ -61,15 +62,14 @@ impl Tally {
         self.count(ResolvedRow { at: during.start, api, values, calls }, &mut counted)?;
         let text = "spread evenly over all hours, though the price depends on the hour.";
         counted.remarks.push(Remark::new(RemarkKind::Assumption, text));
-        let (slices, counts) = (self.slices(during), std::mem::take(&mut counted.counts));
-        let mut shares: Vec<_> = counts.iter().map(|&(_, units)| spread(units, &slices)).collect();
+        let slices = self.slices(during);
+        let mut shares =
+            Vec::from_iter(counted.entries.iter().map(|own| spread(own.units, &slices)));
         for &(at, _) in &slices {
-            let next = counts
-                .iter()
-                .zip(&mut shares)
-                .map(|(count, share)| (count.0, share.next().unwrap_or(0)));
-            counted.counts = next.collect();
-            counted.calls = counted.counts.last().map_or(0, |calls| calls.1);
+            for (entry, share) in counted.entries.iter_mut().zip(&mut shares) {
+                entry.units = share.next().unwrap_or(0);
+            }
+            counted.calls = counted.entries.last().map_or(0, |calls| calls.units);
             self.commit(at, &counted);
         }
         Ok(())
@@ -103,7 +103,7 @@ impl Tally {
             }
             projected.reserve(slot, units)?;
             for (day, units) in days.iter().zip(shares(units, days.len())) {
-                projected.stretches.at(*day).add(*day, &[(slot, units)]);
+                projected.stretches.at(*day).add(*day, std::iter::once((slot, units)));
             }
         }
         *self = projected;
@@ -165,7 +165,7 @@ impl Tally {
         for (&(at, _), units) in
             weights.iter().zip(spread(units, weights)).filter(|share| share.1 > 0)
         {
-            self.stretches.at(at).add(at, &[(slot, units)]);
+            self.stretches.at(at).add(at, std::iter::once((slot, units)));
         }
         Ok(())
     }

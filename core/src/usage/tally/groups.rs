@@ -122,9 +122,13 @@ impl Groups {
 
     #[inline]
     pub fn add(&mut self, group: Group, product: &Product, at: Time, counted: &CountedRow) {
-        if group == Group::NONE {
-            return;
+        if group != Group::NONE {
+            self.add_row(group, product, at, counted);
         }
+    }
+
+    #[inline(never)]
+    fn add_row(&mut self, group: Group, product: &Product, at: Time, counted: &CountedRow) {
         let zone = product.zone();
         self.month.take_if(|(times, _)| !times.contains(&at));
         let month =

@@ -10,6 +10,8 @@ pub(crate) mod expected;
 pub(crate) mod groups;
 mod model_call;
 pub(crate) mod peak;
+mod plans;
+pub(crate) mod row;
 pub(crate) mod stretch;
 pub(crate) mod stretches;
 pub(crate) mod ticks;
@@ -39,10 +41,12 @@ use crate::{
         discount::Discounts,
         holding::{self, Holding},
         tally::{
-            counted::{Api, CountedRow, Level, ResolvedRow, ValueBuffer, resolve, too_many},
+            counted::{CountedRow, Level, too_many},
             cuts::Cuts,
             groups::{Group, Groups},
             peak::Peaks,
+            plans::Plans,
+            row::{Api, ResolvedRow, RowValues, ValueBuffer, resolve},
             stretches::Stretches,
         },
     },
@@ -68,7 +72,9 @@ pub struct Tally {
     pub(crate) defaults: Vec<Value<'static>>,
     /// The columns whose setting some row has taken, and `error_code` if some call failed.
     pub(crate) defaulted: Vec<bool>,
-    scratch: CountedRow,
+    /// Boxed, so that taking it for a row moves only a pointer.
+    scratch: Option<Box<CountedRow>>,
+    plans: Plans,
 }
 
 impl Tally {
@@ -89,7 +95,8 @@ impl Tally {
             totals: vec![0; meters + 1],
             defaults: Vec::new(),
             defaulted: vec![false; product.columns().len()],
-            scratch: CountedRow::default(),
+            scratch: None,
+            plans: Plans::default(),
         };
         tally.set_account(account)?;
         Ok(tally)
@@ -144,7 +151,7 @@ impl Tally {
         let (needed, wanted) = Cuts::of(product, &account, &settings, &holdings);
         self.stretches.set_account_cuts(&needed, &wanted)?;
         (self.account, self.settings, self.discounts) = (account, settings, discounts);
-        (self.holdings, self.defaults) = (holdings, defaults);
+        (self.holdings, self.defaults, self.plans) = (holdings, defaults, Plans::default());
         Ok(())
     }
 
@@ -207,6 +214,7 @@ impl Tally {
         values: &[Value<'_>],
         calls: u64,
     ) -> Result<()> {
+        let values = self.whole_row(values)?;
         self.record_resolved(group, ResolvedRow { at, api: Api::Known(api), values, calls })
     }
 
@@ -225,6 +233,7 @@ impl Tally {
         values: &[Value<'_>],
         calls: u64,
     ) -> Result<()> {
+        let values = self.whole_row(values)?;
         self.record_resolved(
             group,
             ResolvedRow { at, api: Api::UnknownModel(model), values, calls },
@@ -232,43 +241,101 @@ impl Tally {
     }
 
     #[inline]
-    fn record_resolved(&mut self, group: Group, row: ResolvedRow<'_>) -> Result<()> {
+    fn whole_row<'a>(&self, values: &'a [Value<'a>]) -> Result<RowValues<'a>> {
+        let is_whole = values.len() == self.product.columns().len();
+        is_whole.then(|| RowValues::of(values)).ok_or_else(ResolvedRow::misfit)
+    }
+
+    // This and the next three are how `ratebook-files` records rows. They are no part of the API, and
+    // may change.
+    #[doc(hidden)]
+    #[inline]
+    pub fn record_resolved(&mut self, group: Group, row: ResolvedRow<'_>) -> Result<()> {
         self.groups.check(group)?;
-        let mut counted = std::mem::take(&mut self.scratch);
-        let result = self.count(row, &mut counted);
+        let mut counted = self.scratch.take().unwrap_or_default();
+        let result = self.count_quickly(row, &mut counted);
         if result.is_ok() {
             self.groups.add(group, &self.product, row.at, &counted);
             self.commit(row.at, &counted);
         }
-        self.scratch = counted;
+        self.scratch = Some(counted);
         result
+    }
+
+    /// Works out what a row would add, and that it would fit. It is quicker for a row like an
+    /// earlier one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn count_quickly(&mut self, row: ResolvedRow<'_>, counted: &mut CountedRow) -> Result<()> {
+        self.check_time(row.at)?;
+        let Self { product, defaults, plans, .. } = self;
+        plans.count(product, row, counted, |counted| counted.read(product, defaults, row))?;
+        self.check_room(row.at, counted)
+    }
+
+    /// Records a row that was [counted](Self::count_quickly) earlier. Other rows may have been recorded since.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn record_counted(&mut self, group: Group, at: Time, counted: &CountedRow) -> Result<()> {
+        self.groups.check(group)?;
+        self.check_room(at, counted)?;
+        self.groups.add(group, &self.product, at, counted);
+        self.commit(at, counted);
+        Ok(())
+    }
+
+    /// Whether a call can be recorded at this time.
+    #[doc(hidden)]
+    #[inline]
+    pub fn takes_calls_at(&self, at: Time) -> bool {
+        at.billable().is_ok() && self.account.opened.is_none_or(|opened| at >= opened)
     }
 
     /// Works out what a row would add, and that it would fit.
     #[inline]
     pub(crate) fn count(&self, row: ResolvedRow<'_>, counted: &mut CountedRow) -> Result<()> {
-        row.at.billable().map_err(|error| error.in_field("time"))?;
-        check_opened(&self.product, &self.account, row.at)?;
+        self.check_time(row.at)?;
         counted.read(&self.product, &self.defaults, row)?;
-        let fits = |total: usize, more| self.totals[total].checked_add(more).is_some();
-        if !fits(self.calls_total(), counted.calls)
-            || !counted.units().all(|(meter, _, units)| fits(meter, units))
+        self.check_room(row.at, counted)
+    }
+
+    #[inline(always)]
+    fn check_time(&self, at: Time) -> Result<()> {
+        at.billable().map_err(|error| error.in_field("time"))?;
+        check_opened(&self.product, &self.account, at)
+    }
+
+    #[inline(always)]
+    fn check_room(&self, at: Time, counted: &CountedRow) -> Result<()> {
+        if counted
+            .entries
+            .iter()
+            .any(|entry| self.totals[entry.meter()].checked_add(entry.units).is_none())
         {
             return Err(too_many());
         }
-        let mut busy = counted.levels.iter().filter(|level| matches!(level.1, Level::BusyUntil(_)));
-        busy.try_for_each(|&(meter, _)| self.peaks[meter].check_start(row.at, self.product.zone()))
+        if counted.levels.is_empty() { Ok(()) } else { self.check_peaks(at, counted) }
     }
 
-    #[inline]
+    fn check_peaks(&self, at: Time, counted: &CountedRow) -> Result<()> {
+        let mut busy = counted.levels.iter().filter(|level| matches!(level.1, Level::BusyUntil(_)));
+        busy.try_for_each(|&(meter, _)| self.peaks[meter].check_start(at, self.product.zone()))
+    }
+
+    #[inline(always)]
     pub(crate) fn commit(&mut self, at: Time, counted: &CountedRow) {
         let stretch = self.stretches.at(at);
-        stretch.add(at, &counted.counts);
+        stretch.add(at, counted.entries.iter().map(|entry| (entry.slot(), entry.units)));
         counted.remarks.iter().for_each(|remark| stretch.remark(remark, counted.calls));
-        counted.units().for_each(|(meter, _, units)| self.totals[meter] += units);
-        let all_calls = self.calls_total();
-        self.totals[all_calls] += counted.calls;
+        counted.entries.iter().for_each(|entry| self.totals[entry.meter()] += entry.units);
         counted.defaulted.iter().for_each(|&column| self.defaulted[column] = true);
+        if !counted.levels.is_empty() {
+            self.commit_peaks(at, counted);
+        }
+    }
+
+    #[inline(never)]
+    fn commit_peaks(&mut self, at: Time, counted: &CountedRow) {
         for &(meter, level) in &counted.levels {
             match level {
                 Level::BusyUntil(until) => self.peaks[meter].add_requests(at, until, counted.calls),
@@ -408,16 +475,19 @@ impl Product {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn check_opened(product: &Product, account: &Account, at: Time) -> Result<()> {
     match account.opened {
-        Some(opened) if at < opened => {
-            let (at, opened) = (product.zone().show(at), product.zone().show(opened));
-            let cause = format!("usage at {at} is before the account was opened ({opened})");
-            Err(Error::invalid(cause).in_field("time"))
-        }
+        Some(opened) if at < opened => Err(before_opening(product, at, opened)),
         _ => Ok(()),
     }
+}
+
+#[cold]
+fn before_opening(product: &Product, at: Time, opened: Time) -> Error {
+    let (at, opened) = (product.zone().show(at), product.zone().show(opened));
+    let cause = format!("usage at {at} is before the account was opened ({opened})");
+    Error::invalid(cause).in_field("time")
 }
 
 /// What an empty cell of each column stands for under these settings.

@@ -5,7 +5,8 @@
 //! remark that names them. They are never free, and never billed at a similar price.
 
 use super::{
-    counted::{Api, CountedRow, ResolvedRow},
+    counted::CountedRow,
+    row::{Api, ResolvedRow, set_bits},
     tokens::{Figures, Tokens},
 };
 use crate::{
@@ -19,7 +20,7 @@ use crate::{
         field::Value,
         models::{
             checked::{Model, PriceClass},
-            columns::{ModelColumn, STANDARD_COLUMNS},
+            columns::ModelColumn,
             kind::{KINDS, TokenKind},
         },
         product::Product,
@@ -29,8 +30,6 @@ use crate::{
 
 /// Names come from users' logs, so a remark keeps only this many of their characters.
 const LONGEST_NAME: usize = 80;
-
-type StandardValues<'a> = [Value<'a>; STANDARD_COLUMNS];
 
 impl CountedRow {
     /// Counts the tokens of a row whose API is a model, known or not. Gives the API that the call
@@ -42,8 +41,8 @@ impl CountedRow {
         defaults: &[Value<'static>],
         row: ResolvedRow<'a>,
     ) -> Result<(Api<'a>, bool)> {
-        let values = row.values.first_chunk().ok_or_else(ResolvedRow::misfit)?;
-        let figures = Figures::of(values)?;
+        let (values, figures) = (row.values.by_column, &mut Figures::new(row.values.tokens));
+        figures.add_columns(values)?;
         let (api, model) = match row.api {
             Api::Known(api) => {
                 let (api, model) = self.follow_reroutes(product, api, row.at)?;
@@ -59,15 +58,16 @@ impl CountedRow {
             }
             Api::UnknownModel(_) => (row.api, None),
         };
-        if !self.judge_failure(product, row.values, figures.has_tokens())
+        if !self.judge_failure(product, values, figures.has_tokens())
             || self.is_free_refusal(product, values, row.at)
         {
             return Ok((api, false));
         }
-        let tokens = figures.tokens(values, row.calls, model, &mut self.remarks)?;
+        let tokens = &mut Tokens::default();
+        figures.split(tokens, values, row.calls, model, &mut self.remarks)?;
         match (model, api) {
             (Some(model), _) => {
-                self.add_tokens(product, model, &tokens, row.at, (values, defaults))?
+                self.add_tokens(product, model, tokens, row.at, (values, defaults))?
             }
             (None, Api::UnknownModel(name)) => {
                 self.add_unpriced(product, product.unpriced_tokens_meter(), sum(&tokens.of_row)?);
@@ -104,12 +104,7 @@ impl CountedRow {
     }
 
     #[inline]
-    fn is_free_refusal(
-        &mut self,
-        product: &Product,
-        values: &StandardValues<'_>,
-        at: Time,
-    ) -> bool {
+    fn is_free_refusal(&mut self, product: &Product, values: &[Value<'_>], at: Time) -> bool {
         let Some(category) = text(values, ModelColumn::Refusal) else { return false };
         let rule = product.0.calendar.free_refusals.iter().rfind(|rule| rule.0 <= at);
         let is_free = rule.is_some_and(|(_, billed)| {
@@ -129,7 +124,7 @@ impl CountedRow {
         model: &Model,
         tokens: &Tokens,
         at: Time,
-        (values, defaults): (&StandardValues<'_>, &[Value<'static>]),
+        (values, defaults): (&[Value<'_>], &[Value<'static>]),
     ) -> Result<()> {
         let mut given = |column: ModelColumn, choices: usize| {
             text(values, column).unwrap_or_else(|| match defaults[column.index()] {
@@ -171,8 +166,9 @@ impl CountedRow {
             self.remarks.push(Remark::new(RemarkKind::HiddenSize, text));
         }
 
-        let (row, mut by_kind) = (list.row(class), [0_u64; KINDS]);
-        for (&kind, &count) in TokenKind::ALL.iter().zip(&tokens.of_row).filter(|own| *own.1 > 0) {
+        let (row, mut by_kind, mut used) = (list.row(class), [0_u64; KINDS], 0);
+        for (kind, count) in set_bits(tokens.used).map(|at| (TokenKind::ALL[at], tokens.of_row[at]))
+        {
             // A model with a price for thinking output may lack it in some rows. Such a call is
             // then unpriced, and not billed at the lower price of plain output.
             let thinks = kind == TokenKind::Output
@@ -183,24 +179,28 @@ impl CountedRow {
                     "the tokens are sums, so all output is billed as that of calls which reasoned.";
                 self.remarks.push(Remark::new(RemarkKind::Warning, text));
             }
-            let kind = model.priced_as(if thinks { TokenKind::ThinkingOutput } else { kind }, row);
+            let priced_as =
+                model.priced_as(if thinks { TokenKind::ThinkingOutput } else { kind }, row);
+            self.priced_as[kind as usize] = Some(priced_as);
+            let kind = priced_as;
             by_kind[kind as usize] = by_kind[kind as usize].checked_add(count).or_overflow()?;
+            used |= 1 << kind as usize;
         }
-        let (part, mut unpriced) = (model.part_of(class), [0; KINDS]);
-        for (kind, &count) in by_kind.iter().enumerate().filter(|own| *own.1 > 0) {
-            match model.meters[kind] {
-                Some(meter) => self.add(meter, product.0.slots[meter] + part, count),
-                None => {
-                    unpriced[kind] = count;
-                    self.name_unpriced(format!(
-                        "`{}` tokens of `{}`",
-                        TokenKind::ALL[kind],
-                        model.name
-                    ));
-                }
+        let part = model.part_of(class);
+        for &kind in &model.kinds {
+            if let (Some(meter), count @ 1..) =
+                (model.meters[kind as usize], by_kind[kind as usize])
+            {
+                self.add(meter, product.0.slots[meter] + part, count);
+                used &= !(1 << kind as usize);
             }
         }
-        self.add_unpriced(product, product.unpriced_tokens_meter(), sum(&unpriced)?);
+        let mut unpriced = 0_u64;
+        for kind in set_bits(used) {
+            unpriced = unpriced.checked_add(by_kind[kind]).or_overflow()?;
+            self.name_unpriced(format!("`{}` tokens of `{}`", TokenKind::ALL[kind], model.name));
+        }
+        self.add_unpriced(product, product.unpriced_tokens_meter(), unpriced);
         Ok(())
     }
 
@@ -220,8 +220,8 @@ impl CountedRow {
 }
 
 #[inline]
-fn text<'a>(values: &StandardValues<'a>, column: ModelColumn) -> Option<&'a str> {
-    match values[column.index()] {
+fn text<'a>(values: &[Value<'a>], column: ModelColumn) -> Option<&'a str> {
+    match values.get(column.index())? {
         Value::Text(text) => Some(text.trim()).filter(|text| !text.is_empty()),
         _ => None,
     }

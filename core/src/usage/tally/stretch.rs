@@ -22,6 +22,9 @@ pub(crate) struct Stretch {
     pub last: Time,
     /// By slot: the units of each part of each meter, then the calls of each API. None is zero.
     counts: Vec<(u32, u64)>,
+    /// By the low bits of a slot, the index in `counts` at which it was last found. This saves
+    /// most searches.
+    hints: [u8; 32],
     /// The calls that each remark is about.
     pub remarks: Vec<(Remark, u64)>,
     /// The counts second by second, if they are kept. Copies of a tally share them.
@@ -31,7 +34,15 @@ pub(crate) struct Stretch {
 impl Stretch {
     pub fn new(hour: Time, at: Time, keeps_seconds: bool) -> Self {
         let ticks = keeps_seconds.then(Arc::default);
-        Self { hour, first: at, last: at, counts: Vec::new(), remarks: Vec::new(), ticks }
+        Self {
+            hour,
+            first: at,
+            last: at,
+            counts: Vec::new(),
+            hints: [0; 32],
+            remarks: Vec::new(),
+            ticks,
+        }
     }
 
     pub fn counts(&self) -> impl Iterator<Item = (usize, u64)> {
@@ -46,19 +57,39 @@ impl Stretch {
     /// The tally checks its totals, so no sum here overflows.
     #[inline]
     pub fn add_to_sum(&mut self, slot: usize, units: u64) {
-        match self.counts.binary_search_by_key(&(slot as u32), |count| count.0) {
+        self.search_and_add(slot, units);
+    }
+
+    /// Returns the index of the slot's count.
+    fn search_and_add(&mut self, slot: usize, units: u64) -> usize {
+        let found = self.counts.binary_search_by_key(&(slot as u32), |count| count.0);
+        match found {
             Ok(at) => self.counts[at].1 += units,
             Err(at) if units > 0 => self.counts.insert(at, (slot as u32, units)),
             Err(_) => {}
         }
+        found.unwrap_or_else(|at| at)
     }
 
     #[inline]
-    pub fn add(&mut self, at: Time, counts: &[(usize, u64)]) {
-        counts.iter().for_each(|&(slot, units)| self.add_to_sum(slot, units));
+    pub fn add(&mut self, at: Time, counts: impl Iterator<Item = (usize, u64)> + Clone) {
+        for (slot, units) in counts.clone() {
+            let hint = slot % self.hints.len();
+            match self.counts.get_mut(usize::from(self.hints[hint])) {
+                Some(count) if count.0 == slot as u32 => count.1 += units,
+                _ => self.hints[hint] = self.search_and_add(slot, units) as u8,
+            }
+        }
+        if self.ticks.is_some() {
+            self.add_ticks(at, counts);
+        }
+    }
+
+    #[inline(never)]
+    fn add_ticks(&mut self, at: Time, counts: impl Iterator<Item = (usize, u64)>) {
         let Some(ticks) = &mut self.ticks else { return };
         let (ticks, second) = (Arc::make_mut(ticks), ((at.0 - self.hour.0) / SECOND) as u32);
-        for &(slot, units) in counts.iter().filter(|count| count.1 > 0) {
+        for (slot, units) in counts.filter(|count| count.1 > 0) {
             ticks.add(Tick { second, slot: slot as u32, units });
         }
     }
@@ -121,7 +152,7 @@ impl Stretch {
             }
             let part = &mut parts[usize::from(cut <= first)];
             (part.first, part.last) = (part.first.min(first), part.last.max(last));
-            part.add(first, &[(tick.slot as usize, tick.units)]);
+            part.add(first, std::iter::once((tick.slot as usize, tick.units)));
         }
         Some(parts)
     }

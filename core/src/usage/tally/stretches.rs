@@ -25,14 +25,15 @@ pub(crate) struct Stretches {
     seconds_from: Time,
     all: Vec<Stretch>,
     by_start: BTreeMap<Time, usize>,
-    /// The start, end and index of the stretch last used in each hour.
-    cache: Box<[(Time, Time, usize); CACHED_HOURS]>,
+    /// The start, end and index of the stretch last used in each hour. Most tallies of a run stay
+    /// empty, so it is made on first use.
+    cache: Option<Box<[(Time, Time, usize); CACHED_HOURS]>>,
 }
 
 impl Stretches {
     pub fn new(zone: Zone) -> Self {
         let (needed, asked, cuts, all, by_start) = Default::default();
-        let (seconds_from, cache) = (Time(i64::MAX), Box::new([UNCACHED; CACHED_HOURS]));
+        let (seconds_from, cache) = (Time(i64::MAX), None);
         Self { zone, needed, asked, cuts, seconds_from, all, by_start, cache }
     }
 
@@ -69,11 +70,11 @@ impl Stretches {
     #[inline]
     pub fn at(&mut self, time: Time) -> &mut Stretch {
         let line = (time.0.cast_unsigned() / HOUR.cast_unsigned()) as usize % CACHED_HOURS;
-        let (start, end, _) = self.cache[line];
-        if time < start || end <= time {
-            self.cache[line] = self.find_or_add(time);
-        }
-        let stretch = &mut self.all[self.cache[line].2];
+        let index = match self.cache.as_ref().map(|cache| cache[line]) {
+            Some((start, end, index)) if start <= time && time < end => index,
+            _ => self.find_or_add(time, line),
+        };
+        let stretch = &mut self.all[index];
         stretch.first = stretch.first.min(time);
         stretch.last = stretch.last.max(time);
         stretch
@@ -84,13 +85,15 @@ impl Stretches {
         self.cuts.around(time, hour..hour.plus(HOUR))
     }
 
-    fn find_or_add(&mut self, time: Time) -> (Time, Time, usize) {
+    fn find_or_add(&mut self, time: Time, line: usize) -> usize {
         let (Range { start, end }, keeps_seconds) = (self.bounds(time), self.keeps_seconds(time));
         let index = *self.by_start.entry(start).or_insert_with(|| {
             self.all.push(Stretch::new(self.zone.floor(time, HOUR), time, keeps_seconds));
             self.all.len() - 1
         });
-        (start, end, index)
+        self.cache.get_or_insert_with(|| Box::new([UNCACHED; CACHED_HOURS]))[line] =
+            (start, end, index);
+        index
     }
 
     /// Whether a cut lies between these two times of one hour.

@@ -61,10 +61,11 @@ impl Ticks {
         }
         push_number(&mut self.packed, self.second.into());
         push_number(&mut self.packed, self.open.len() as u64);
-        for (slot, units) in self.open.drain(..) {
+        for &(slot, units) in &self.open {
             push_number(&mut self.packed, slot.into());
             push_number(&mut self.packed, units);
         }
+        self.open.clear();
     }
 
     #[cold]

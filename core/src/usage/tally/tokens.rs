@@ -4,6 +4,7 @@
 //! prompt beside its cached part. Figures that are missing or contradict each other are never
 //! passed over silently: they are an error, or a remark that the bill shows.
 
+use super::row::{TokenCounts, set_bits};
 use crate::{
     base::{
         error::{Error, Result},
@@ -13,22 +14,28 @@ use crate::{
         field::Value,
         models::{
             checked::Model,
-            columns::{ModelColumn, STANDARD_COLUMNS, TOKEN_COLUMNS},
+            columns::{ModelColumn, TOKEN_COLUMNS},
             kind::{INPUT_KINDS, KINDS, TokenKind},
         },
         remark::{Remark, RemarkKind, add_once},
     },
 };
 
-/// The columns of the input that the cache or the modality sets apart, with their kinds.
-const OTHER_INPUT: [(ModelColumn, TokenKind); 7] = [
-    (ModelColumn::CacheRead, TokenKind::CacheRead),
-    (ModelColumn::CacheWrite, TokenKind::CacheWrite),
-    (ModelColumn::CacheWrite1h, TokenKind::CacheWrite1h),
-    (ModelColumn::CacheWrite12h, TokenKind::CacheWrite12h),
-    (ModelColumn::ExplicitCacheRead, TokenKind::ExplicitCacheRead),
-    (ModelColumn::AudioInput, TokenKind::AudioInput),
-    (ModelColumn::AudioCacheRead, TokenKind::AudioCacheRead),
+/// The kind of token that each column counts, in the order of [`ModelColumn`]. Reasoning is a part
+/// of the output, and the columns that follow these only restate them.
+pub(super) const KIND_OF_COLUMN: [Option<TokenKind>; 12] = [
+    Some(TokenKind::Input),
+    Some(TokenKind::CacheRead),
+    Some(TokenKind::CacheWrite),
+    Some(TokenKind::CacheWrite1h),
+    Some(TokenKind::CacheWrite12h),
+    Some(TokenKind::ExplicitCacheRead),
+    Some(TokenKind::AudioInput),
+    Some(TokenKind::AudioCacheRead),
+    Some(TokenKind::Output),
+    None,
+    Some(TokenKind::AudioOutput),
+    Some(TokenKind::ImageOutput),
 ];
 
 /// Each column that is another name of one, after that one. The first that a row fills is used.
@@ -39,12 +46,16 @@ const SYNONYMS: [(ModelColumn, ModelColumn); 4] = [
     (ModelColumn::Output, ModelColumn::Completion),
 ];
 
+#[inline]
 const fn bit(column: ModelColumn) -> u32 {
     1 << column as usize
 }
 
 /// The columns that count input, once the synonyms are resolved.
 const INPUT_COLUMNS: u32 = (bit(ModelColumn::Output) - 1) | bit(ModelColumn::Prompt);
+
+/// The columns of the input that the cache or the modality sets apart.
+const OTHER_INPUT: u32 = (bit(ModelColumn::Output) - 1) & !bit(ModelColumn::UncachedInput);
 
 /// The token columns of one row.
 pub(super) struct Figures {
@@ -58,9 +69,12 @@ pub(super) struct Figures {
 }
 
 /// A row's tokens.
+#[derive(Default)]
 pub(super) struct Tokens {
     /// By kind, summed over the row's calls.
     pub of_row: [u64; KINDS],
+    /// One bit for each kind of which there are any.
+    pub used: u32,
     /// The least and the most input that one of its calls can have had. They differ only for sums.
     pub input: (u64, u64),
     /// Whether the model produced any reasoning.
@@ -69,54 +83,111 @@ pub(super) struct Tokens {
     pub reasoning_is_summed: bool,
 }
 
+/// The tokens of one call, if [`Figures::split`] treats them like any others of the same shape.
+pub(super) struct PlainTokens {
+    figures: Figures,
+    /// One bit for each column of [`KIND_OF_COLUMN`] that counts any tokens.
+    pub above_zero: u32,
+    pub input: u64,
+}
+
+impl PlainTokens {
+    #[inline]
+    pub fn new(tokens: &TokenCounts) -> Self {
+        Self { figures: Figures::new(tokens), above_zero: 0, input: 0 }
+    }
+
+    /// Works out the columns that follow from others, and returns the shape: which columns the call
+    /// filled, and which are above 0. It is `None` if the figures are at odds, or are so large that
+    /// their sum might overflow.
+    #[inline]
+    pub fn complete(&mut self) -> Option<u64> {
+        let (given, figures) = (self.figures.given, &mut self.figures);
+        if given >= bit(ModelColumn::Prompt) {
+            figures.add_columns(&[]).ok()?;
+            let remark = figures.complete_input(false).ok()?;
+            (remark.is_none() && !figures.synonyms_differ).then_some(())?;
+        }
+        let mut all_bits = 0;
+        for place in set_bits(figures.given & (bit(ModelColumn::Prompt) - 1)) {
+            let count = figures.counts[place];
+            self.above_zero |= u32::from(count > 0) << place;
+            all_bits |= count;
+        }
+        let input = &figures.counts[..ModelColumn::Output as usize];
+        self.input = input.iter().fold(0, |sum, count| sum.wrapping_add(*count));
+        let is_sound = figures.count(ModelColumn::Reasoning) <= figures.count(ModelColumn::Output);
+        (is_sound && all_bits >> 56 == 0)
+            .then_some(u64::from(given) << 32 | u64::from(self.above_zero))
+    }
+
+    #[inline]
+    pub fn count(&self, place: usize) -> u64 {
+        self.figures.counts[place]
+    }
+}
+
 impl Figures {
     #[inline]
-    pub fn of(values: &[Value<'_>; STANDARD_COLUMNS]) -> Result<Self> {
-        let mut figures =
-            Self { counts: [0; TOKEN_COLUMNS], given: 0, totals: 0, synonyms_differ: false };
-        for (at, pair) in values[..2 * TOKEN_COLUMNS].as_chunks::<2>().0.iter().enumerate() {
+    pub fn new(&TokenCounts { counts, given }: &TokenCounts) -> Self {
+        Self { counts, given, totals: 0, synonyms_differ: false }
+    }
+
+    /// Adds the token columns among a row's other values, and resolves the synonyms.
+    #[inline]
+    pub fn add_columns(&mut self, values: &[Value<'_>]) -> Result<()> {
+        for (&column, pair) in ModelColumn::ALL[..TOKEN_COLUMNS].iter().zip(values.as_chunks().0) {
             let (count, is_total) = match *pair {
-                [Value::Count(_), Value::Count(_)] => return Err(both(ModelColumn::ALL[at])),
+                [Value::Count(_), Value::Count(_)] => return Err(both(column)),
+                [_, Value::Count(_)] if self.has(column) => return Err(both(column)),
                 [Value::Count(each), _] => (each, false),
                 [_, Value::Count(total)] => (total, true),
                 _ => continue,
             };
-            figures.counts[at] = count;
-            figures.given |= 1 << at;
-            figures.totals |= u32::from(is_total) << at;
+            self.set(column, count, is_total);
+        }
+        // The synonyms are the columns from `Completion` on.
+        if self.given < bit(ModelColumn::Completion) {
+            return Ok(());
         }
         for (column, synonym) in SYNONYMS {
-            if figures.has(synonym) && figures.has(column) {
-                figures.synonyms_differ |= figures.count(column) != figures.count(synonym);
-            } else if figures.has(synonym) {
-                figures.set(column, figures.count(synonym), figures.is_total(synonym));
+            if self.has(synonym) && self.has(column) {
+                self.synonyms_differ |= self.count(column) != self.count(synonym);
+            } else if self.has(synonym) {
+                self.set(column, self.count(synonym), self.is_total(synonym));
             }
         }
-        Ok(figures)
+        Ok(())
     }
 
     /// Whether the row fills no column of tokens at all.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.given == 0
     }
 
     /// Whether the row reports one or more tokens.
+    #[inline]
     pub fn has_tokens(&self) -> bool {
-        self.counts.iter().any(|count| *count > 0)
+        set_bits(self.given).any(|place| self.counts[place] > 0)
     }
 
+    #[inline]
     fn has(&self, column: ModelColumn) -> bool {
         self.given & bit(column) != 0
     }
 
+    #[inline]
     fn is_total(&self, column: ModelColumn) -> bool {
         self.totals & bit(column) != 0
     }
 
+    #[inline]
     fn count(&self, column: ModelColumn) -> u64 {
         self.counts[column as usize]
     }
 
+    #[inline]
     fn set(&mut self, column: ModelColumn, count: u64, is_total: bool) {
         self.counts[column as usize] = count;
         self.given |= bit(column);
@@ -126,13 +197,14 @@ impl Figures {
     /// Works out the tokens of each kind. Remarks are made only about the kinds that `model` has a
     /// price for, so an embedding model's row is not expected to have output.
     #[inline]
-    pub fn tokens(
-        mut self,
-        values: &[Value<'_>; STANDARD_COLUMNS],
+    pub fn split(
+        &mut self,
+        tokens: &mut Tokens,
+        values: &[Value<'_>],
         calls: u64,
         model: Option<&Model>,
         remarks: &mut Vec<Remark>,
-    ) -> Result<Tokens> {
+    ) -> Result<()> {
         if self.is_empty() {
             let cause = "a model's call needs this and `prompt_tokens` or `uncached_input_tokens`";
             return Err(Error::invalid(cause).in_field(ModelColumn::Output.id()));
@@ -167,41 +239,37 @@ impl Figures {
             let text = "`reasoning_tokens` is more than the output, which should include it. Only the output is billed.";
             remark(RemarkKind::Warning, text);
         }
-        let mut tokens = [0; KINDS];
-        let rest = [
-            (ModelColumn::UncachedInput, TokenKind::Input),
-            (ModelColumn::Output, TokenKind::Output),
-            (ModelColumn::AudioOutput, TokenKind::AudioOutput),
-            (ModelColumn::ImageOutput, TokenKind::ImageOutput),
-        ];
-        for (column, kind) in OTHER_INPUT.into_iter().chain(rest) {
-            tokens[kind as usize] = of_row(column)?;
+        for place in set_bits(self.given) {
+            let Some(&Some(kind)) = KIND_OF_COLUMN.get(place) else { continue };
+            let count = of_row(ModelColumn::ALL[place])?;
+            tokens.of_row[kind as usize] = count;
+            tokens.used |= u32::from(count > 0) << kind as usize;
         }
-        let input = if self.totals & INPUT_COLUMNS == 0 {
+        tokens.input = if self.totals & INPUT_COLUMNS == 0 {
             let each = self.other_input()?.checked_add(self.count(ModelColumn::UncachedInput));
             let each = each.ok_or_else(|| too_many(ModelColumn::Prompt))?;
             (each, each)
         } else {
-            let hint = |column: ModelColumn| match values[column.index()] {
-                Value::Count(size) => Some(size),
+            let hint = |column: ModelColumn| match values.get(column.index()) {
+                Some(&Value::Count(size)) => Some(size),
                 _ => None,
             };
-            let all = tokens[..INPUT_KINDS].iter().fold(0_u64, |sum, n| sum.saturating_add(*n));
+            let all =
+                tokens.of_row[..INPUT_KINDS].iter().fold(0_u64, |sum, n| sum.saturating_add(*n));
             let least = hint(ModelColumn::InputOver).filter(|over| *over > 0);
             let least = least.map_or(0, |over| over.saturating_add(1));
             (least, hint(ModelColumn::InputUpTo).map_or(all, |most| most.min(all)).max(least))
         };
-        Ok(Tokens {
-            of_row: tokens,
-            input,
-            has_reasoning: self.count(ModelColumn::Reasoning) > 0,
-            reasoning_is_summed: self.is_total(ModelColumn::Reasoning),
-        })
+        tokens.has_reasoning = self.count(ModelColumn::Reasoning) > 0;
+        tokens.reasoning_is_summed = self.is_total(ModelColumn::Reasoning);
+        Ok(())
     }
 
     /// The input that is set apart from the plain uncached input.
+    #[inline]
     fn other_input(&self) -> Result<u64> {
-        let sum = OTHER_INPUT.iter().try_fold(0_u64, |sum, own| sum.checked_add(self.count(own.0)));
+        let mut places = set_bits(self.given & OTHER_INPUT);
+        let sum = places.try_fold(0_u64, |sum, place| sum.checked_add(self.counts[place]));
         sum.ok_or_else(|| too_many(ModelColumn::Prompt))
     }
 

@@ -120,6 +120,12 @@ impl Node<'_> {
     /// An amount of 0 or more, with the decimals that it was written with.
     pub fn amount(self) -> Result<Decimal> {
         let read = |text: &str| {
+            // The usual form needs none of the rules for grouped digits and words.
+            let is_usual = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+                && (!text.starts_with('0') || text.starts_with("0."));
+            if let Some(Ok(amount)) = is_usual.then(|| Decimal::from_str_exact(text)) {
+                return Some(amount);
+            }
             let amount = number::decimal(text, DecimalStyle::Fixed).ok()?;
             Some(
                 Decimal::from_str_exact(text).ok().filter(|same| *same == amount).unwrap_or(amount),

@@ -29,10 +29,13 @@ pub fn clean_count(text: impl AsRef<[u8]>) -> Option<u64> {
     if digits.is_empty() || digits.len() > 18 || (digits.len() == 3 && digits[0] == b'0') {
         return None;
     }
-    digits.iter().try_fold(0, |count, digit| {
+    let (high, low) = digits.split_at(digits.len() % 8);
+    let high = high.iter().try_fold(0, |count, digit| {
         let digit = digit.wrapping_sub(b'0');
         (digit < 10).then(|| count * 10 + u64::from(digit))
-    })
+    })?;
+    let mut words = low.as_chunks().0.iter();
+    words.try_fold(high, |count, word| Some(count * 100_000_000 + clean_count_starting(word, 8)?))
 }
 
 /// A faster [`clean_count`] for a cell inside a larger buffer, which lets it load eight bytes at

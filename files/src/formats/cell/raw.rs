@@ -144,6 +144,55 @@ impl<'a> RawRows for PlainRows<'a> {
     }
 }
 
+/// A delimited row whose cells may be in quotes, borrowed from the read buffer.
+#[derive(Clone, Copy)]
+pub struct QuotedRow<'a> {
+    pub buffer: &'a [u8],
+    /// The content of each cell. Any further ranges belong to later rows.
+    pub cells: &'a [Range<usize>],
+}
+
+impl RawRow for QuotedRow<'_> {
+    #[inline(always)]
+    fn cell(&self, at: usize) -> &[u8] {
+        &self.buffer[self.cells[at].clone()]
+    }
+
+    #[inline(always)]
+    fn count(&self, at: usize) -> Option<u64> {
+        number::clean_count_within(self.buffer, self.cells[at].clone())
+    }
+
+    #[inline(always)]
+    fn joined(&self, cells: &Range<usize>) -> Option<&[u8]> {
+        // A cell with a delimiter in it could pass for several cells of another row.
+        (cells.len() == 1).then(|| self.cell(cells.start))
+    }
+}
+
+/// A block of [`QuotedRow`]s. Each row has `width` ranges in `cells`.
+#[derive(Clone, Copy)]
+pub struct QuotedRows<'a> {
+    pub buffer: &'a [u8],
+    pub cells: &'a [Range<usize>],
+    pub width: usize,
+    pub count: usize,
+}
+
+impl<'a> RawRows for QuotedRows<'a> {
+    type Row = QuotedRow<'a>;
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        self.count
+    }
+
+    #[inline(always)]
+    fn row(self, index: usize) -> QuotedRow<'a> {
+        QuotedRow { buffer: self.buffer, cells: &self.cells[index * self.width..] }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

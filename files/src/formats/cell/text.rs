@@ -8,6 +8,12 @@ pub type Cells<'a> = [Cow<'a, str>];
 
 /// Removes spaces, byte-order marks and zero-width spaces from both ends.
 pub fn trimmed(text: &str) -> &str {
+    if let [first, .., last] = text.as_bytes()
+        && first.is_ascii_graphic()
+        && last.is_ascii_graphic()
+    {
+        return text;
+    }
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 
@@ -29,6 +35,13 @@ pub fn plain(text: &str) -> String {
 
 /// Normalises a name for comparison: lower case, with no spaces, hyphens or underscores.
 pub fn folded(text: &str) -> String {
+    // Nearly every name is printable ASCII, and a catalogue has thousands.
+    if text.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'=') {
+        let kept = text.bytes().filter(|byte| !matches!(byte, b'_' | b'-'));
+        let mut name = String::with_capacity(text.len());
+        name.extend(kept.map(|byte| char::from(byte.to_ascii_lowercase())));
+        return name;
+    }
     let mut name = plain(text).to_lowercase();
     name.retain(|c| !matches!(c, ' ' | '_' | '-'));
     name
@@ -52,6 +65,10 @@ pub fn labels_total(text: &str) -> bool {
 /// column.
 #[inline]
 pub fn is_total_label(column: usize, cell: &[u8]) -> bool {
+    (5..=11).contains(&cell.len()) && is_word_for_total(column, cell)
+}
+
+fn is_word_for_total(column: usize, cell: &[u8]) -> bool {
     let is_english = || {
         [&b"total"[..], b"subtotal", b"grand total"].iter().any(|w| w.eq_ignore_ascii_case(cell))
     };

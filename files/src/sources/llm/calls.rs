@@ -1,5 +1,6 @@
 //! Hands the calls of a reply to a reader's output.
 
+use ratebook_core::__private::TokenCounts;
 use ratebook_replies::{
     ReplyError,
     parts::{Calls, Counted, Doubt, ModelCall},
@@ -52,11 +53,9 @@ pub fn emit(calls: &Calls<'_>, origin: &Call<'_>, out: &mut dyn Output) -> Resul
 
 #[inline]
 fn emit_one(call: &ModelCall<'_>, origin: &Call<'_>, out: &mut dyn Output) -> Result<(), Fault> {
-    let (mut counts, mut stated) = ([("", 0); Counted::ALL.len()], 0);
-    for (kind, count) in call.counts.stated() {
-        counts[stated] = (kind.column(), count);
-        stated += 1;
-    }
+    let tokens = &mut TokenCounts::default();
+    call.counts.copy_tokens_to(tokens);
+    let counts: Vec<_> = call.counts.other_usage().map(|(kind, n)| (kind.column(), n)).collect();
     let (mut texts, mut given) = ([("", ""); 3], 0);
     let all = [("service_tier", &call.tier), ("region", &call.region), ("refusal", &call.refusal)];
     for (column, text) in all {
@@ -65,8 +64,8 @@ fn emit_one(call: &ModelCall<'_>, origin: &Call<'_>, out: &mut dyn Output) -> Re
             given += 1;
         }
     }
-    let (counts, texts) = (&counts[..stated], &texts[..given]);
-    out.call(&Call { model: &call.model, counts, texts, ..*origin })
+    let (tokens, counts, texts) = (Some(&*tokens), &counts[..], &texts[..given]);
+    out.call(&Call { model: &call.model, tokens, counts, texts, ..*origin })
 }
 
 /// The id of a call whose copies may differ. A preferred copy counts before any other, and among

@@ -35,13 +35,19 @@ pub struct Streams {
 }
 
 impl Streams {
+    /// Whether no stream waits for a reply with its id.
+    #[inline]
+    pub fn are_none_open(&self) -> bool {
+        self.open.is_empty()
+    }
+
     /// Whether `record` is a part of a stream, and not a whole reply.
     #[inline]
     pub fn takes(&self, record: &Record<'_>) -> bool {
         match record.shape {
             Shape::ChatChunk | Shape::MessageStart | Shape::MessageDelta | Shape::Event => true,
             _ if record.is_unfinished => true,
-            _ if self.open.is_empty() => false,
+            _ if self.are_none_open() => false,
             _ => self.open.contains_key(record.id.as_deref().unwrap_or_default()),
         }
     }
