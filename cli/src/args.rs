@@ -119,14 +119,26 @@ impl Command {
     }
 }
 
+/// Whether the commands get an option for each product column, and whether help shows them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ColumnOptions {
+    None,
+    Hidden,
+    Shown,
+}
+
 /// Builds the full command definition. It adds an option for each product column, and puts a real
 /// product id in the help examples.
-fn definition(catalog: &Catalog, shows_columns: bool) -> clap::Command {
+fn definition(catalog: &Catalog, options: ColumnOptions) -> clap::Command {
     let product = example_product(catalog).unwrap_or("PRODUCT");
     let command = help::grouped(Cli::command()).mut_subcommands(|command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         command.after_help(examples.replace("PRODUCT", product)).arg(prices::option())
     });
+    if options == ColumnOptions::None {
+        return command;
+    }
+    let shows_columns = options == ColumnOptions::Shown;
     let of_quote = columns::of(catalog).chain(columns::settings_of(catalog));
     command
         .mut_subcommand("quote", |quote| columns::add(quote, of_quote, shows_columns))
@@ -145,12 +157,20 @@ pub fn run(
     arguments: &[OsString],
     catalog_with: fn(&PriceFiles) -> Result<Catalog>,
 ) -> Result<Status> {
-    let first = columns::with_any(definition(&catalog_with(&PriceFiles::new())?, false), arguments);
+    // Only two commands have options for columns, and there are many, so they are often left out.
+    let takes_columns = arguments.iter().any(|word| word == "quote" || word == "plan");
+    let options = if takes_columns { ColumnOptions::Hidden } else { ColumnOptions::None };
+    let mut catalog = catalog_with(&PriceFiles::new())?;
+    let first = columns::with_any(definition(&catalog, options), arguments);
     let account = Command::of(&first).common().map(|common| common.read_account()).transpose()?;
     let files = first.subcommand().map(|(_, own)| prices::open(own, account.as_ref()));
-    let catalog = &catalog_with(&files.transpose()?.unwrap_or_default())?;
+    if let Some(files) = files.transpose()?.filter(|files| files.paths().next().is_some()) {
+        drop(catalog);
+        catalog = catalog_with(&files)?;
+    }
+    let catalog = &catalog;
 
-    let matches = definition(catalog, false).get_matches_from(arguments);
+    let matches = definition(catalog, options).get_matches_from(arguments);
     let set = matches.subcommand().map(|(_, matches)| columns::given(matches)).unwrap_or_default();
     let mut command = Command::of(&matches);
     if let Some(common) = command.common() {
@@ -174,7 +194,12 @@ pub fn run(
         Command::Tally(args) => tally::run(catalog, &args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut definition(catalog, true), "ratebook", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut definition(catalog, ColumnOptions::Shown),
+                "ratebook",
+                &mut script,
+            );
             output::print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
         }
     }

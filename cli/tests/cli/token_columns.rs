@@ -255,3 +255,32 @@ fn a_seller_is_known_however_its_name_is_spaced() {
         assert_eq!(run.json(3)["complete"], false, "{seller}");
     }
 }
+
+#[test]
+fn a_long_row_with_only_a_date_may_be_a_sum() {
+    let log = |time| {
+        let rows = [1_000, 300_000, 400_000].map(|input| format!("{time},gpt-5.4,{input},5\n"));
+        format!("time,model,prompt_tokens,output_tokens\n{}", rows.concat())
+    };
+    let warning = bill(log("2026-11-20"), "").json(0)["notes"].to_string();
+    says(warning, &["2 rows with only a date", "--map total_prompt_tokens=prompt_tokens"]);
+    for (time, options) in
+        [("2026-11-20", "--map prompt_tokens=prompt_tokens"), ("2026-11-20T09:00:00Z", "")]
+    {
+        assert!(!bill(log(time), options).json(0).to_string().contains("only a date"));
+    }
+}
+
+#[test]
+fn an_unknown_seller_is_not_taken_for_the_maker_silently() {
+    let rows = ["openai", "acme-cloud", "acme-cloud", ""]
+        .map(|by| format!("2026-11-20T09:00:07Z,gpt-5.4,{by},9,5\n"));
+    let log = format!("time,model,provider,prompt_tokens,output_tokens\n{}", rows.concat());
+    says(
+        bill(&log, "").json(0)["notes"].to_string(),
+        &["acme-cloud", "no known seller, in 2 rows"],
+    );
+    assert!(
+        !bill(&log, "--ignore-column provider").json(0).to_string().contains("no known seller")
+    );
+}

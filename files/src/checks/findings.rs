@@ -44,6 +44,11 @@ pub enum CellDoubt {
     /// A row has more input than any call can have. In place of a cell, it keeps the options that
     /// would read the row as a sum.
     TooLargeForOneCall,
+    /// A row has only a date, and enough input for the higher price of a long call. It keeps the same
+    /// options in place of a cell.
+    MayBeDailySum,
+    /// A cell names a seller that is not known, and the row is billed at the maker's price.
+    UnknownSeller,
     TotalDiffers,
     Time(Guess),
 }
@@ -247,6 +252,16 @@ impl Findings {
                         "the input in {rows} is more than any model takes in one call, so it may be \
                          billed at the price for long inputs by mistake. If rows are sums of many \
                          calls, give `{column}`."
+                    ),
+                    CellDoubt::MayBeDailySum => format!(
+                        "the tokens in {rows} with only a date are billed as one call each, at the \
+                         higher price for long inputs. If they are a day's sums, give `{column}`. If \
+                         not, `--map {header}={header}` says so."
+                    ),
+                    CellDoubt::UnknownSeller => format!(
+                        "`{header}` holds {cell}, which is no known seller, in {rows}. They are billed \
+                         at the prices of the model's maker, and a reseller's may differ. If that is \
+                         right, give `--ignore-column {name}`."
                     ),
                     CellDoubt::TotalDiffers => format!(
                         "`{header}` is not the sum of the tokens that were read in {rows}, so some \

@@ -22,10 +22,18 @@ const LONGEST_INPUT: u128 = 10_000_000;
 /// One row of a product with models, as it was read.
 pub struct TokenRow<'a> {
     pub product: usize,
+    /// If the row has no id and only a date, the input above which its model costs more.
+    pub long_input_of_day: Option<u64>,
     pub values: RowValues<'a>,
     pub calls: u64,
     /// Its `total_tokens`.
     pub total: Option<u64>,
+}
+
+/// Whether a time is a date alone, such as `2026-11-20`, and not one of a single call.
+#[inline]
+pub fn is_date(time: &[u8]) -> bool {
+    !time.contains(&b':') && time.iter().filter(|byte| byte.is_ascii_digit()).count() <= 8
 }
 
 /// Whether the counts of one call, which has no sums among its values, are sure to pass [`check`].
@@ -51,6 +59,11 @@ pub fn check(findings: &mut Findings, layout: &Layout, cells: &Cells<'_>, row: &
     }
     if row.calls == 1 && !own.as_sums.is_empty() && tokens::input(row.values) > LONGEST_INPUT {
         findings.note(CellDoubt::TooLargeForOneCall, "", &own.as_sums);
+    } else if !own.as_sums.is_empty()
+        && !layout.common[CALLS].is_given()
+        && row.long_input_of_day.is_some_and(|bound| tokens::input(row.values) > bound.into())
+    {
+        findings.note(CellDoubt::MayBeDailySum, own.first_for_each_call, &own.as_sums);
     }
     if let Some((total, source)) = row.total.zip(own.total.as_ref()) {
         // If the row's other figures are for each call, its total may still be for the whole row.

@@ -166,6 +166,13 @@ impl CatalogEntry {
         })
     }
 
+    /// The lowest size of input above which a model has ever cost more.
+    pub fn long_input(&self, api: usize) -> Option<u64> {
+        let name = self.product.apis().get(api)?.id;
+        let model = self.product.models().iter().find(|model| model.name.id == name)?;
+        model.rows.iter().map(|row| row.over).filter(|over| *over > 0).min()
+    }
+
     /// Whether it is the product that holds the calls of models which no other knows.
     pub fn is_for_unknown_models(&self) -> bool {
         self.product.vendor() == Product::for_unknown_models().vendor()

@@ -52,13 +52,19 @@ impl Counter<'_> {
             (_, found) => found.unwrap_or((&common[API].label, "")),
         };
         let seller = layout.seller.map_or("", |at| &cells[at]);
-        let mut find = |model| {
-            let asked = RouteQuery { product, model, seller, is_seller_sure: false };
+        let mut find_as = |model, is_seller_sure| {
+            let asked = RouteQuery { product, model, seller, is_seller_sure };
             self.routes
                 .get(router, catalog, &asked)
                 .map_err(|cause| not_a_key(label, model, cells, cause))
         };
-        let route = find(model)?;
+        let route = find_as(model, false)?;
+        if let Some(at) = layout.seller.filter(|_| matches!(route.api, Api::Known(_)))
+            && !means_absent(seller)
+            && find_as(model, true).ok().as_ref() != Some(&route)
+        {
+            self.checks.findings.note(CellDoubt::UnknownSeller, &layout.header[at], seller);
+        }
         if named.is_some() && !self.checks.read_late.contains(label) {
             self.checks.read_late.insert(label.clone());
         }
@@ -70,7 +76,7 @@ impl Counter<'_> {
             return Ok(route);
         };
         // `--api` overrides a `model` column, which is only a hint of the API.
-        let given = find(given)?;
+        let given = find_as(given, false)?;
         if given != route && matches!(route.api, Api::Known(_)) {
             self.checks.findings.note(CellDoubt::OtherApi, label, model);
         }

@@ -16,6 +16,7 @@ use super::{
     ids::{Id, Seen},
     kinds::kind_of,
     layout::{ColumnSource, CountColumn, Layout},
+    routing::Api,
     row_values::{calls, count_in, not_a_key},
     vocabulary::{CALLS, ID, PRODUCT, READING, TIME, sums_up},
 };
@@ -151,7 +152,14 @@ impl Counter<'_> {
         self.judge_others(product, layout, cells, stated);
         self.checks.assumptions.see_row(entry, usage);
         if entry.has_models {
-            let row = TokenRow { product, values: usage.row_values(), calls, total };
+            let long_input_of_day = match route.api {
+                Api::Known(api) if id.is_none() && token_figures::is_date(text.as_bytes()) => {
+                    entry.long_input(api)
+                }
+                _ => None,
+            };
+            let row =
+                TokenRow { product, long_input_of_day, values: usage.row_values(), calls, total };
             token_figures::check(&mut self.checks.findings, layout, cells, &row);
             // Keep such rows off the fast path, because a warning must count every one.
             if self.checks.findings.noted != noted {

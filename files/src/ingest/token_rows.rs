@@ -21,6 +21,9 @@ use crate::{
     formats::cell::raw::{RawRow, RawRows},
 };
 
+/// Every zone's offset is a multiple of this.
+const QUARTER_HOUR: i64 = 15 * 60_000;
+
 impl Counter<'_> {
     /// Counts the leading rows of a block, up to the first that needs the general path. Returns how
     /// many it counted.
@@ -38,6 +41,8 @@ impl Counter<'_> {
         let (mut taken, mut held) = (0, [0_u16; N]);
         while taken < scanned.clean.min(N)
             && scanned.calls[taken] == 1
+            // The time may be a date alone, and the general path asks whether such a row is a sum.
+            && scanned.times[taken].unix_millis() % QUARTER_HOUR != 0
             && !scanned.has_blank_count(taken)
         {
             held[self.batch.len()] = taken as u16;
