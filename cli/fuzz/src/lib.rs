@@ -10,7 +10,7 @@ mod error;
 use std::io::Write;
 
 use cell::{
-    number::{self, Mark},
+    number::{self, DecimalStyle},
     time::Clock,
     written::DateOrder,
     zone::LocalZone,
@@ -24,7 +24,7 @@ use ratebook_files::{Catalog, PriceFiles, ReadOptions, read_usage, to_price_file
 /// No parser of a cell panics, and the short paths agree with the general ones.
 pub fn cells(bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };
-    for mark in [Mark::Point, Mark::Comma, Mark::Either, Mark::LikelyPoint, Mark::Fixed] {
+    for mark in [DecimalStyle::Point, DecimalStyle::Comma, DecimalStyle::Either, DecimalStyle::LikelyPoint, DecimalStyle::Fixed] {
         let count = number::count(text, mark).ok();
         assert!(number::clean_count(text).is_none_or(|clean| Some(clean) == count));
         let _ = (number::decimal(text, mark), number::amount(text, mark), number::size(text, mark));

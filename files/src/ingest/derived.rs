@@ -8,7 +8,7 @@ use super::{
     catalog::Catalog,
     routing::{Api, Route},
 };
-use crate::formats::cell::{text::folded, time::Clock, zone::LocalZone};
+use crate::formats::cell::{text::folded, time::Clock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Derived {
@@ -52,8 +52,7 @@ fn day_of(time: Time, clock: &Clock) -> Option<NaiveDate> {
     let at_offset = |offset: FixedOffset| utc.naive_utc().checked_add_offset(offset);
     match clock.zone {
         None => at_offset(clock.home).map(|local| local.date()),
-        Some(LocalZone::Fixed(offset)) => at_offset(offset).map(|local| local.date()),
-        Some(LocalZone::Named(zone)) => Some(utc.with_timezone(&zone).date_naive()),
+        Some(zone) => at_offset(zone.offset_at_instant(utc.timestamp())?).map(|local| local.date()),
     }
 }
 

@@ -1,6 +1,12 @@
 //! Parses time zones given as UTC offsets, IANA names or abbreviations.
 
-use chrono::{FixedOffset, NaiveDateTime, Offset, TimeZone};
+use std::sync::{PoisonError, RwLock};
+
+use chrono::{FixedOffset, NaiveDateTime};
+use jiff::{
+    Timestamp,
+    tz::{AmbiguousOffset, TimeZone},
+};
 
 use super::number::clean_count;
 
@@ -8,14 +14,12 @@ use super::number::clean_count;
 #[derive(Clone, Copy, Debug)]
 pub enum LocalZone {
     Fixed(FixedOffset),
-    Named(chrono_tz::Tz),
+    Named(&'static TimeZone),
 }
 
 impl LocalZone {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let find = || chrono_tz::TZ_VARIANTS.iter().find(|z| z.name().eq_ignore_ascii_case(text));
-        let named = || text.parse().ok().or_else(|| find().copied());
-        let zone = offset(text).map(Self::Fixed).or_else(|| named().map(Self::Named));
+        let zone = offset(text).map(Self::Fixed).or_else(|| named(text).map(Self::Named));
         zone.ok_or_else(|| "expected an offset like +08:00, UTC, or a name like Asia/Tokyo".into())
     }
 
@@ -24,9 +28,44 @@ impl LocalZone {
     pub fn offset_at(self, local: &NaiveDateTime) -> Option<FixedOffset> {
         match self {
             Self::Fixed(offset) => Some(offset),
-            Self::Named(zone) => zone.offset_from_local_datetime(local).single().map(|o| o.fix()),
+            Self::Named(zone) => {
+                let local = Timestamp::from_second(local.and_utc().timestamp()).ok()?;
+                match zone.to_ambiguous_timestamp(TimeZone::UTC.to_datetime(local)).offset() {
+                    AmbiguousOffset::Unambiguous { offset } => {
+                        FixedOffset::east_opt(offset.seconds())
+                    }
+                    _ => None,
+                }
+            }
         }
     }
+
+    /// Returns the UTC offset at an instant, given in seconds since 1970.
+    pub fn offset_at_instant(self, seconds: i64) -> Option<FixedOffset> {
+        match self {
+            Self::Fixed(offset) => Some(offset),
+            Self::Named(zone) => FixedOffset::east_opt(
+                zone.to_offset(Timestamp::from_second(seconds).ok()?).seconds(),
+            ),
+        }
+    }
+}
+
+/// The zone with an IANA name, in any case. Each is loaded once, from rules that are built into the
+/// program, so a bill does not depend on the machine's own.
+fn named(name: &str) -> Option<&'static TimeZone> {
+    static LOADED: RwLock<Vec<(String, &TimeZone)>> = RwLock::new(Vec::new());
+    let find = |loaded: &[(String, &'static TimeZone)]| {
+        loaded.iter().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.1)
+    };
+    if let Some(zone) = find(&LOADED.read().unwrap_or_else(PoisonError::into_inner)) {
+        return Some(zone);
+    }
+    let zone =
+        jiff::tz::TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown())?;
+    let zone = &*Box::leak(Box::new(zone));
+    LOADED.write().unwrap_or_else(PoisonError::into_inner).push((name.into(), zone));
+    Some(zone)
 }
 
 /// The offsets, in minutes east, that an abbreviation commonly stands for.
