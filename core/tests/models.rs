@@ -353,3 +353,55 @@ fn free_units_fill_the_first_tier_only_where_the_prices_say_so() {
         assert_eq!((&quantity[..], &cost[..]), worked);
     }
 }
+
+/// `record` reuses how an earlier call was counted, and `record_row` never does.
+#[test]
+fn calls_that_follow_similar_ones_count_as_they_do_alone() -> Result<()> {
+    let table = ModelTable::new("Acme, Pricing", [Input, CacheRead, Output, ThinkingOutput])
+        .model("large", ["2", "0.2", "10", "20"])
+        .over(100, ["4", "0.4", "15", "30"])
+        .from("2026-03-10 12:30", ["1", "0.1", "5", "-"])
+        .over(120, ["3", "-", "8", "9"])
+        .model("small", ["1", "-", "2", "-"]);
+    let old = ModelPrices::new("old").rerouted("2026-03-10 12:10", "large");
+    let old = old.row(PriceRow::new("Acme, Pricing").price(Input, 7.into()));
+    let product =
+        Product::builder("acme", "Acme", Vendor::new("acme", "Acme", Currency::USD, Zone::UTC))
+            .models(table)
+            .models([old])
+            .billed_as(CacheWrite, Input)
+            .build()?;
+    let columns = [
+        "uncached_input_tokens",
+        "cache_read_tokens",
+        "cache_write_tokens",
+        "output_tokens",
+        "reasoning_tokens",
+        "prompt_tokens",
+        "completion_tokens",
+        "cached_tokens",
+        "audio_input_tokens",
+    ];
+    let (mut rng, noon) = (fastrand::Rng::with_seed(1), Zone::UTC.parse("2026-03-10 12:00")?);
+    for _ in 0..60 {
+        let (mut reusing, mut alone) =
+            (Tally::new(&product, Account::new())?, Tally::new(&product, Account::new())?);
+        let filled: Vec<_> = columns.into_iter().filter(|_| rng.u8(..5) < 2).collect();
+        for _ in 0..400 {
+            let at = Time::from_unix_millis(
+                noon.unix_millis() + 600_000 * rng.i64(0..5) - rng.i64(0..2),
+            );
+            let api = rng.usize(..product.apis().len());
+            let mut call = Call::named(product.apis()[api].id);
+            let mut values = vec![Value::Absent; product.columns().len()];
+            for &column in &filled {
+                let count = [0, 1, 20, 99, 100, 101, 120, 121][rng.usize(..8)];
+                call = call.with(column, count);
+                values[product.find_column(column).unwrap()] = Value::Count(count);
+            }
+            assert_eq!(reusing.record(at, call, 1), alone.record_row(at, api, &values, 1));
+        }
+        assert_eq!(reusing.bill()?, alone.bill()?);
+    }
+    Ok(())
+}

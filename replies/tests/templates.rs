@@ -1,6 +1,6 @@
 //! Reading with templates gives what parsing gives, whatever records came before.
 
-use ratebook_replies::parts::{Record, Templates};
+use ratebook_replies::parts::{Calls, Counts, ModelCall, Record, Templates};
 
 /// `#` stands for a count, `$` for a text, and `?` for any value.
 const FORMS: [&str; 9] = [
@@ -71,4 +71,41 @@ fn a_template_reads_what_parsing_reads() {
             }
         }
     }
+}
+
+#[test]
+fn a_plain_reply_has_the_one_call_that_parsing_finds() {
+    let (mut rng, mut plain) = (fastrand::Rng::with_seed(2), 0);
+    let reply = |rng: &mut fastrand::Rng| {
+        let mut pick =
+            |choices: &[&'static str]| choices[rng.usize(..24).saturating_sub(24 - choices.len())];
+        let id = pick(&["chatcmpl-1", "msg_bdrk_1", "msg_vrtx_1", "gen-1"]);
+        let model = pick(&["gpt-6", "models/gemini-3", "qwen3-max", "models/"]);
+        let (tier, created) =
+            (pick(&["default", "Standard", "flex"]), pick(&["1793491200", "0", "1793491200123"]));
+        let more =
+            pick(&["", r#""provider":"x","#, r#""background":true,"#, r#""status":"queued","#]);
+        let [prompt, output, cached, writes] = [900, 90, 400, 400].map(|most| rng.u64(..most));
+        let total = prompt + output + u64::from(rng.u8(..9) == 0);
+        format!(
+            r#"{{"id":"{id}",{more}"object":"chat.completion","created":{created},"model":"{model}","service_tier":"{tier}","usage":{{"prompt_tokens":{prompt},"completion_tokens":{output},"total_tokens":{total},"prompt_tokens_details":{{"cached_tokens":{cached},"cache_write_tokens":{writes}}}}}}}"#
+        )
+    };
+    for _ in 0..1_000 {
+        let mut templates = Templates::default();
+        templates.read(&reply(&mut rng), |_| ()).unwrap();
+        for _ in 0..10 {
+            let (text, mut counts) = (reply(&mut rng), Counts::default());
+            let Some(found) = templates.read_plain(&text, &mut counts) else { continue };
+            let record = Record::parse(&text).unwrap();
+            let answer = ModelCall { model: found.model.into(), counts, ..Default::default() };
+            assert_eq!(record.calls(), Ok(Calls { answer, ..Default::default() }), "{text}");
+            assert_eq!(
+                (record.id.as_deref(), record.time()),
+                (Some(found.id), Ok(Some(found.time)))
+            );
+            plain += 1;
+        }
+    }
+    assert!(plain > 1_000, "{plain}");
 }

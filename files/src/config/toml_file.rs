@@ -2,10 +2,12 @@
 //!
 //! The values are kept in a small tree of their own. A tree that can be edited, with its comments
 //! and spacing, takes 60 times the memory of the text, which is too much for thousands of models.
+//! Short texts are stored inline, since allocating each would take a fifth of the loading time.
 
 use std::{fs::File, io::Read, path::Path};
 
 use encoding_rs::{Encoding, UTF_8};
+use smol_str::SmolStr;
 use toml::de::{DeTable, DeValue};
 
 use crate::{
@@ -24,16 +26,16 @@ pub struct TomlFile {
 /// A value with its key, which is empty in a list, and its offset in the text.
 #[derive(Clone, Debug)]
 pub struct Item {
-    pub key: Box<str>,
+    pub key: SmolStr,
     pub offset: usize,
     pub content: Content,
 }
 
 #[derive(Clone, Debug)]
 pub enum Content {
-    String(Box<str>),
+    String(SmolStr),
     /// A number or a date. It stays text, so that it never passes through a float.
-    Literal(Box<str>),
+    Literal(SmolStr),
     Flag(bool),
     List(Box<[Item]>),
     /// In the order of the file.
@@ -62,7 +64,7 @@ impl TomlFile {
 /// The parser limits how deep values nest, and so how deep this recurses.
 fn item(key: &str, offset: usize, value: DeValue<'_>) -> Item {
     let content = match value {
-        DeValue::String(text) => Content::String(text.into()),
+        DeValue::String(text) => Content::String(SmolStr::new(text)),
         DeValue::Integer(number) => {
             let decimal = i128::from_str_radix(number.as_str(), number.radix());
             Content::Literal(

@@ -27,9 +27,13 @@ pub fn read<S: Sink>(
     let (places, ends_whole) = (table.width() + 1, text.ends_with(['\n', '\r']));
     let (mut starts, mut breaks, mut counted) = (vec![0; places * BLOCK], 0, 0);
     let (width, mut ranges) = (table.width(), Vec::new());
+    // Stop trying the fast paths after 8 misses in a row. Where most cells need decoding, they would
+    // only read each record several times.
+    let mut patience = 8_u32;
     loop {
-        let count = records.read_plain(&mut starts, places);
+        let count = if patience > 0 { records.read_plain(&mut starts, places) } else { 0 };
         if count > 0 {
+            patience = 8;
             breaks += count as u64 + line_breaks(&text.as_bytes()[counted..starts[0]]);
             counted = records.position;
             let rows = PlainRows { buffer: text.as_bytes(), starts: &starts, places, count };
@@ -44,23 +48,14 @@ pub fn read<S: Sink>(
             outcome.rows += taken;
             continue;
         }
-        ranges.resize(width * BLOCK, 0..0);
-        let mut count = 0;
-        for cells in ranges.chunks_exact_mut(width) {
-            let start = records.position;
-            let may_be_tally = text.as_bytes().get(start) == Some(&b'{');
-            if may_be_tally || records.read_quoted(cells).is_none() {
-                break;
+        let count = match patience {
+            0 => 0,
+            _ => {
+                read_quoted_rows((text, dialect), &mut records, &mut ranges, (table, sink), outcome)
             }
-            // A stray quote joins at least two rows, and so their delimiters, into one record.
-            let record = start..records.position;
-            let may_swallow =
-                dialect.delimiters_in(&text.as_bytes()[record.clone()]) >= 2 * (width - 1);
-            outcome.swallowing +=
-                u64::from(may_swallow && swallows_rows(text, record, dialect, table, sink));
-            count += 1;
-        }
+        };
         if count > 0 {
+            patience = 8;
             let rows = QuotedRows { buffer: text.as_bytes(), cells: &ranges, width, count };
             let declined = |sink: &mut S, row: QuotedRow<'_>| {
                 cells.clear();
@@ -71,6 +66,7 @@ pub fn read<S: Sink>(
             outcome.rows += taken;
             continue;
         }
+        patience = patience.saturating_sub(1);
         let start = records.position;
         let Some(result) = records.read(&mut cells) else {
             return breaks + line_breaks(&text.as_bytes()[counted..]);
@@ -99,6 +95,34 @@ pub fn read<S: Sink>(
             Err(cause) => outcome.fail(start, Fault::bad(cause)),
         }
     }
+}
+
+/// Reads up to a block of records whose cells need no decoding, and returns how many it read.
+#[inline]
+fn read_quoted_rows<S: Sink>(
+    (text, dialect): (&str, Dialect),
+    records: &mut Records<'_>,
+    ranges: &mut Vec<Range<usize>>,
+    (table, sink): (&Table<S>, &S),
+    outcome: &mut Outcome,
+) -> usize {
+    let (width, mut count) = (table.width(), 0);
+    ranges.resize(width * BLOCK, 0..0);
+    for cells in ranges.chunks_exact_mut(width) {
+        let start = records.position;
+        let may_be_tally = text.as_bytes().get(start) == Some(&b'{');
+        if may_be_tally || records.read_quoted(cells).is_none() {
+            break;
+        }
+        // A stray quote joins at least two rows, and so their delimiters, into one record.
+        let record = start..records.position;
+        let may_swallow =
+            dialect.delimiters_in(&text.as_bytes()[record.clone()]) >= 2 * (width - 1);
+        outcome.swallowing +=
+            u64::from(may_swallow && swallows_rows(text, record, dialect, table, sink));
+        count += 1;
+    }
+    count
 }
 
 /// Whether a record has later lines that look like rows, as it does after a stray quote.

@@ -7,7 +7,7 @@
 use std::{
     collections::BTreeMap,
     io::Read,
-    sync::{Mutex, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError},
 };
 
 use super::{
@@ -116,6 +116,18 @@ struct OrderedOutcomes {
     early: BTreeMap<u64, (Outcome, u64)>,
 }
 
+/// Locks a mutex that is held for tens of microseconds at a time. Being put to sleep and woken takes
+/// longer than that, so it first waits a little without sleeping.
+fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    for _ in 0..100 {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(_) => (0..30).for_each(|_| std::hint::spin_loop()),
+        }
+    }
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 fn work<S: Sink>(
     feed: &Mutex<ChunkQueue<impl Read>>,
     ledger: &Mutex<OrderedOutcomes>,
@@ -128,7 +140,7 @@ fn work<S: Sink>(
     let mut is_enough = false;
     loop {
         let (index, filled) = {
-            let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut feed = lock_soon(feed);
             feed.stopped |= is_enough;
             let filled = if feed.stopped { Ok(false) } else { feed.chunker.next(&mut chunk) };
             if filled == Ok(false) {

@@ -90,7 +90,7 @@ pub fn kind_of(
     Some(RowKind {
         route: (*route).clone(),
         print: RowFingerprint::of(&route.api, &values),
-        values: OwnedValues::of(&values, |_, _| true),
+        values: OwnedValues::of(&values, |_| true),
         totals,
         token_cells,
     })

@@ -17,7 +17,7 @@ enum OwnedValue {
 
 impl OwnedValues {
     /// Keeps those of a row's values that `is_kept` accepts.
-    pub fn of(values: &[Value<'_>], is_kept: impl Fn(usize, &Value<'_>) -> bool) -> Self {
+    pub fn of(values: &[Value<'_>], is_kept: impl Fn(&Value<'_>) -> bool) -> Self {
         let owned = |(column, value): (usize, &Value<'_>)| {
             let owned = match *value {
                 Value::Count(count) => OwnedValue::Count(count),
@@ -27,7 +27,7 @@ impl OwnedValues {
                 Value::Choice(index) => OwnedValue::Choice(index),
                 _ => return None,
             };
-            is_kept(column, value).then_some((column, owned))
+            is_kept(value).then_some((column, owned))
         };
         Self(values.iter().enumerate().filter_map(owned).collect())
     }

@@ -72,7 +72,7 @@ impl RankedCalls {
         }
         self.kinds.entry(kind).or_insert_with(|| CallTemplate {
             route: usage.route.clone(),
-            values: OwnedValues::of(usage.values, |_, value| !matches!(value, Value::Count(_))),
+            values: OwnedValues::of(usage.values, |value| !matches!(value, Value::Count(_))),
         });
         let origin = Origin { time: usage.time, file, group: hash(group) };
         self.groups.entry(origin.group).or_insert_with(|| group.into());

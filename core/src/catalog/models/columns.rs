@@ -86,6 +86,7 @@ const TOTALS: [&str; 17] = [
 pub(crate) const TOKEN_COLUMNS: usize = TOTALS.len();
 
 /// The number of standard columns, the `total_` twins included.
+#[cfg(any(feature = "text", test))]
 pub(crate) const STANDARD_COLUMNS: usize = ModelColumn::ALL.len() + TOTALS.len();
 
 impl ModelColumn {

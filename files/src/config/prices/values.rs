@@ -80,7 +80,8 @@ impl Node<'_> {
     }
 
     fn whole(self) -> Option<u64> {
-        number::count(self.written()?, DecimalStyle::Fixed).ok()
+        let text = self.written()?;
+        number::clean_count(text).or_else(|| number::count(text, DecimalStyle::Fixed).ok())
     }
 
     pub fn within<T: TryFrom<u64> + PartialOrd + Display>(
