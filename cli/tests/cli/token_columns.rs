@@ -80,9 +80,13 @@ fn an_unknown_model_or_another_seller_is_unpriced_and_the_rest_is_billed() {
     let sold =
         |seller| acme("provider,prompt_tokens,output_tokens", &format!("{seller},1000000,0"), "");
     says(&sold("OpenRouter").json(3)["notes"], &["openrouter/acme-large"]);
-    for seller in ["acme", "openai", "team-7", ""] {
+    for seller in ["acme", "openai", ""] {
         sold(seller).quietly_totals("10.00");
     }
+    // The column may not be about sellers at all, so the row is billed, with a warning.
+    let found = sold("team-7").json(0);
+    assert_eq!(found["total"], "10.00");
+    says(&found["notes"], &["team-7", "no known seller"]);
 }
 
 #[test]

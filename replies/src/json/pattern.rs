@@ -95,7 +95,7 @@ pub(crate) fn innermost(sample: &str, marks: &Marks) -> Option<Marks> {
 
 impl Pattern {
     /// The pattern of texts that equal `sample` outside its marked values. It is `None` if the sample
-    /// is too long to be worth one.
+    /// is too long to be worth one, or has a stored value in an unusual form.
     pub fn of(sample: &str, marks: &Marks) -> Option<Self> {
         let (bytes, mut pattern, mut fixed_from) = (sample.as_bytes(), Self(Vec::new()), 0);
         for (value, mark) in marks {
@@ -108,7 +108,9 @@ impl Pattern {
                 (Mark::Text(field), b'"') if value.len() > 2 => Gap::String(field),
                 (Mark::Text(field), b'0'..=b'9') => Gap::Number(field),
                 (Mark::Count(field), b'0'..=b'9') => Gap::Count(field),
-                _ => continue,
+                // An empty string is not stored.
+                (Mark::Text(_), b'"') => continue,
+                _ => return None,
             };
             let quote = usize::from(bytes[value.start] == b'"');
             pattern.push(bytes.get(fixed_from..value.start + quote)?, gap)?;

@@ -64,7 +64,8 @@ impl Default for Templates {
 }
 
 impl Templates {
-    /// Gives `look` what [`Record::parse`] would return.
+    /// Gives `look` what [`Record::parse`] would return. The one difference is that a reply inside a
+    /// log's row may be checked only as JSON, since the caller reads it separately.
     #[inline]
     pub fn read<'a, T>(
         &mut self,
